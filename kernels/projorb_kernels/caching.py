@@ -1,0 +1,52 @@
+"""Numba's disk cache, keyed so that it can never serve stale or foreign code."""
+
+import hashlib
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.registry import cpu_target
+
+
+def cpu() -> tuple[str, str, str]:
+    """The target triple, name and features that Numba compiles for."""
+    return cpu_target.target_context.codegen().magic_tuple()
+
+
+@cache
+def _build() -> bytes:
+    digest = hashlib.sha256(repr((numba.__version__, cpu())).encode())
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.digest()
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    warnings.warn(
+        "no writable folder for compiled code, so every process compiles anew, which takes several seconds; "
+        "set NUMBA_CACHE_DIR to a writable folder",
+        RuntimeWarning,
+        stacklevel=2,
+    )
+
+
+def cached(decorator: Callable[..., Any], function: Any, variant: str = "") -> Any:
+    """Apply a Numba decorator with its disk cache on.
+
+    Numba names cache files after the function and checks only the function's own file. With the
+    digest of every kernel file in the name, any edit invalidates the cache, and no two builds
+    share an index that they could race to write.
+    """
+    digest = hashlib.sha256(_build() + variant.encode()).hexdigest()[:24]
+    function.__qualname__ = f"{function.__name__}_{digest}"
+    try:
+        return decorator(cache=True)(function)
+    except RuntimeError as error:
+        if "no locator available" not in str(error):
+            raise
+    _warn_of_no_cache()
+    return decorator(cache=False)(function)

@@ -1,0 +1,1 @@
+"""One perturbing force per file."""

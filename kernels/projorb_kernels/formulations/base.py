@@ -1,0 +1,125 @@
+"""What the stepping loop needs from a formulation."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from .. import projective
+from ..angles import LARGEST_SMALL_ANGLE, Angle
+from ..flight_time import flight
+from ..forces.base import Perturbation
+from ..lanes.arithmetic import sqrt
+from ..lanes.values import Num
+from ..projective import Coordinates
+from ..vectors import Vector
+
+
+class Arc(ABC):
+    """The motion during one step.
+
+    Between steps an orbit is a `state`. Within one it is the variables `y`, as functions of an
+    independent variable `x` that restarts at 0; here x is time. Restarting keeps angles small.
+    """
+
+    state_size: ClassVar[int]
+    variable_count: ClassVar[int]
+    needs_momentum: ClassVar[bool] = True
+    """Whether the variables break down as the angular momentum vanishes."""
+    in_time: ClassVar[bool] = True
+    largest_step: ClassVar[float] = float("inf")
+
+    def __init__(self, state: list[Num], mu: Num) -> None:
+        self.state, self.mu = state, mu
+        self.start = self.coordinates(state, mu)
+
+    @staticmethod
+    @abstractmethod
+    def from_cartesian(r: Vector, v: Vector, mu: Num) -> list[Num]:
+        """The state at position r and velocity v."""
+
+    @staticmethod
+    @abstractmethod
+    def coordinates(state: list[Num], mu: Num) -> Coordinates: ...
+
+    @staticmethod
+    @abstractmethod
+    def stretched(state: list[Num], radius: Num, speed: Num, mu: Num) -> list[Num]:
+        """The state with position and velocity lengthened by these small fractions."""
+
+    @staticmethod
+    def constrained(state: list[Num]) -> list[Num]:
+        """The state with its redundant variables made consistent again."""
+        return state
+
+    @classmethod
+    def to_cartesian(cls, state: list[Num], mu: Num) -> tuple[Vector, Vector]:
+        return projective.to_cartesian(cls.coordinates(state, mu))
+
+    def initial(self) -> list[Num]:
+        """y at x = 0."""
+        return self.state + [0.0] * (self.variable_count - self.state_size)
+
+    @abstractmethod
+    def increments(self, x: Num, y: list[Num], step: Num, perturbation: Perturbation) -> list[Num]:
+        """dy/dx times `step`."""
+
+    @abstractmethod
+    def state_at(self, x: Num, y: list[Num]) -> list[Num]: ...
+
+    @abstractmethod
+    def squared_error(self, error: list[Num]) -> Num:
+        """The squared size of an error in y, as a fraction of the radius and the speed."""
+
+    def elapsed(self, x: Num, y: list[Num]) -> Num:
+        """Seconds since the start of the step."""
+        return x
+
+    def time_rate(self) -> Num:
+        """dt/dx at the start."""
+        return 1.0
+
+    def reach(self, x: Num) -> Num:
+        """Grows as x². A step is valid only while this is at most 1."""
+        return 0.0
+
+    def frequency(self) -> Num:
+        """How fast the motion changes at the start, 1/s; the mean motion of a circular orbit."""
+        return self.start.u * sqrt(0.5 * self.speed_scale())
+
+    def speed_scale(self) -> Num:
+        """A squared speed that stays positive at the top of a vertical climb."""
+        return self.start.speed_squared + self.mu * self.start.u
+
+
+class AngularArc(Arc):
+    """An arc whose x is an angle that advances, in Kepler motion, like the true anomaly.
+
+    Time is the Kepler time of the starting conic, in closed form, plus the last variable. That
+    remainder is as small as the perturbation, so eccentricity alone never shortens a step.
+    """
+
+    in_time = False
+    largest_step = LARGEST_SMALL_ANGLE
+
+    def __init__(self, state: list[Num], mu: Num) -> None:
+        super().__init__(state, mu)
+        self.momentum = self.start.p.norm()
+
+    def delay_increment(self, angle: Angle, time_increment: Num, step: Num) -> Num:
+        """The increment of the last variable, given that of time."""
+        u = projective.kepler_flow(self.start, angle, self.mu).u
+        return time_increment - (step / self.momentum) / (u * u)
+
+    def squared_delay_error(self, error: Num) -> Num:
+        return (error * error) * (self.start.speed_squared * (self.start.u * self.start.u))
+
+    def kepler_time(self, x: Num) -> tuple[Num, Num, Num]:
+        return flight(self.start.u, self.start.w, self.momentum, Angle.small(x), self.mu)
+
+    def elapsed(self, x: Num, y: list[Num]) -> Num:
+        return self.kepler_time(x)[0] + y[self.variable_count - 1]
+
+    def time_rate(self) -> Num:
+        return 1.0 / (self.momentum * (self.start.u * self.start.u))
+
+    def reach(self, x: Num) -> Num:
+        return self.kepler_time(x)[2]

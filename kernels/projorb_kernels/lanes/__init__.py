@@ -1,0 +1,1 @@
+"""Turns plain scalar arithmetic into vector code inside a Numba intrinsic."""

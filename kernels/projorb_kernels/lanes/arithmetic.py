@@ -1,0 +1,58 @@
+"""The functions that kernels may call, for lanes and for NumPy arrays alike."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from llvmlite import ir
+
+from .values import INT64, Lanes, Mask, Num, llvm, trace, vector, vector_type
+
+
+def sqrt(x: Num) -> Num:
+    return llvm("sqrt", x) if isinstance(x, Lanes) else np.sqrt(x)
+
+
+def rint(x: Num) -> Num:
+    return llvm("rint", x) if isinstance(x, Lanes) else np.rint(x)
+
+
+def where(condition: Num, if_true: Num, if_false: Num) -> Num:
+    if isinstance(if_true, list):
+        return [where(condition, a, b) for a, b in zip(if_true, if_false, strict=True)]
+    if isinstance(condition, Mask):
+        return Lanes(trace().builder.select(condition.value, vector(if_true), vector(if_false)))
+    return np.where(condition, if_true, if_false)
+
+
+def at_most(x: Num, limit: Num) -> Num:
+    """The smaller of the two; `limit` where x is NaN."""
+    return where(x < limit, x, limit)
+
+
+def at_least(x: Num, limit: Num) -> Num:
+    """The larger of the two; `limit` where x is NaN."""
+    return where(x > limit, x, limit)
+
+
+def polynomial(coefficients: Sequence[Num], x: Num) -> Num:
+    """Horner's rule; the constant term comes first."""
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * x + coefficient
+    return total
+
+
+def rough_log2(x: Lanes) -> Lanes:
+    """log2 of a positive number to within 0.05, read off its bits. NaN counts as huge."""
+    builder, integers = trace().builder, vector_type(INT64)
+    top = builder.lshr(builder.bitcast(x.value, integers), ir.Constant(integers, 12))
+    # Under the exponent of 2^12, the shifted bits read as 2^12 + exponent field + mantissa.
+    shifted = builder.or_(top, ir.Constant(integers, (1023 + 12) << 52))
+    return Lanes(builder.bitcast(shifted, vector_type())) - (4096 + 1023 - 0.043)
+
+
+def rough_exp2(x: Num) -> Num:
+    """2^x to within 2% for -2.5 < x < 2."""
+    root = polynomial([1.0, 0.1733, 0.015], x)
+    square = root * root
+    return square * square

@@ -1,0 +1,50 @@
+"""Loops and branches for traced code. Values cross their boundaries through `Numbers`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from numba.core import cgutils
+
+from .memory import Index, Numbers, integer
+from .values import INT64, Mask, Num, trace
+
+
+@contextmanager
+def loop(start: Index | int, stop: Index | int, step: int = 1) -> Iterator[Index]:
+    """A run-time `for index in range(start, stop, step)`, with step > 0."""
+    with cgutils.for_range_slice(trace().builder, integer(start), integer(stop), INT64(step)) as (index, _):
+        yield Index(index)
+
+
+@contextmanager
+def repeat(most: int) -> Iterator[Callable[[Mask], None]]:
+    """Run the body up to `most` times. It leaves by calling the yielded `while_any(mask)`."""
+    builder = trace().builder
+    after = builder.append_basic_block("after")
+
+    def while_any(mask: Mask) -> None:
+        again = builder.append_basic_block("again")
+        builder.cbranch(builder.icmp_unsigned("!=", mask.bits(), INT64(0)), again, after)
+        builder.position_at_end(again)
+
+    with loop(0, most):
+        yield while_any
+    builder.branch(after)
+    builder.position_at_end(after)
+
+
+def choose(index: Index, cases: Sequence[int], compute: Callable[[int], list[Num]], count: int) -> list[Num]:
+    """The `count` numbers of compute(index), traced once for each value that index can take."""
+    builder, result = trace().builder, Numbers.on_stack(count)
+    after, never = builder.append_basic_block("chosen"), builder.append_basic_block("never")
+    switch = builder.switch(index.value, never)
+    for case in cases:
+        block = builder.append_basic_block("case")
+        switch.add_case(INT64(case), block)
+        builder.position_at_end(block)
+        result.write(compute(case))
+        builder.branch(after)
+    builder.position_at_end(never)
+    builder.unreachable()
+    builder.position_at_end(after)
+    return result.read(count)

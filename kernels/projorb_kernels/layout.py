@@ -1,0 +1,56 @@
+"""The memory that the stepping loop shares with the vector routines."""
+
+from enum import IntEnum
+
+
+class Code(IntEnum):
+    """How an orbit ended."""
+
+    OK = 0
+    IMPACT = 1
+    INVALID_STATE = 2
+    MAX_STEPS = 3
+    STEP_TOO_SMALL = 4
+    STEP_TOO_LARGE = 5
+    NEEDS_COWELL = -1  # too little angular momentum: go on from here in Cowell's equations
+
+
+class Setting(IntEnum):
+    """Places in the array of numbers that hold for a whole call."""
+
+    MU = 0
+    TOLERANCE = 1
+    FIXED_STEP = 2  # 0 for adaptive steps
+    MIN_RADIUS = 3
+    MAX_STEPS = 4
+    DIRECTION = 5  # +1 or -1
+    END_TIME = 6
+    TABLES = 7  # from here on, the address of each force's table
+
+
+class Row(IntEnum):
+    """The first rows of a block's workspace. Each holds one double per lane; flags are 0 or 1."""
+
+    LIVE = 0  # the lane holds an orbit
+    FRESH = 1  # that orbit was just loaded
+    ACCEPTED = 2  # the last step was good
+    NEAR_GROUND = 3  # the last step may hide an impact
+    FAULT = 4  # a Code
+    STEPS = 5  # attempted so far
+    FIRST_TIME = 6  # when the orbit was loaded
+    TIME = 7  # at the start of the last step
+    REACHED = 8  # time at the end of the last good step
+    DUE = 9  # time of the next output, or the end
+    STEP = 10  # the last step, signed
+    NEXT_STEP = 11  # unsigned
+    MEMORY = 12  # of the step controller
+    INPUT = 13  # from here on: the Cartesian state, then the force parameters
+
+
+class Routine(IntEnum):
+    """Places in the array of a model's compiled routines."""
+
+    BEGIN = 0
+    STEP = 1
+    INTERPOLATE = 2
+    SAMPLE = 3

@@ -1,0 +1,97 @@
+"""The choices that select compiled code, and a view of one block of orbits under them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from .forces.base import Acceleration, Force, Point
+from .formulations import FORMULATIONS, Arc
+from .lanes.memory import Index, Memory, Numbers, Rows
+from .lanes.values import Num
+from .layout import Row, Setting
+from .methods import METHODS
+from .methods.tableau import Tableau
+from .projective import Coordinates
+
+
+@dataclass(frozen=True)
+class Model:
+    formulation: str
+    method: str
+    forces: tuple[Force, ...]
+    width: int  # orbits in a block
+
+    @property
+    def arc(self) -> type[Arc]:
+        return FORMULATIONS[self.formulation]
+
+    @property
+    def tableau(self) -> Tableau:
+        return METHODS[self.method]
+
+    @property
+    def conservative(self) -> bool:
+        return all(force.conservative for force in self.forces)
+
+    @property
+    def variable_count(self) -> int:
+        return self.arc.variable_count
+
+    @cached_property
+    def first_rows(self) -> dict[str, int]:
+        """Where each part of a block's workspace starts; the last entry is its size."""
+        sizes = {
+            "input": 6,
+            "parameters": sum(force.parameter_count for force in self.forces),
+            "state": self.arc.state_size,
+            "next_state": self.arc.state_size,
+            "energy": 1,
+            "time_remainder": 1,
+            "duration": 1,
+            "stages": len(self.tableau.stages) * self.variable_count,
+            "interpolant": (3 + len(self.tableau.dense)) * self.variable_count,
+        }
+        return dict(zip([*sizes, "end"], accumulate(sizes.values(), initial=int(Row.INPUT)), strict=True))
+
+
+class Block:
+    """Traced access to a workspace and the settings. With `column`, to one orbit in every lane."""
+
+    def __init__(self, model: Model, work: Memory, settings: Memory, column: Index | None = None) -> None:
+        self.model, self.settings = model, settings
+        self.rows = Rows(work, model.width, column)
+        self.mu = settings[Setting.MU]
+
+        def part(name: str) -> Numbers:
+            return Numbers(self.rows + model.first_rows[name])
+
+        self.input, self.state, self.next_state = part("input"), part("state"), part("next_state")
+        self.energy, self.duration = part("energy"), part("duration")
+        self.time_remainder = part("time_remainder")  # what rounding dropped from Row.TIME
+        self.stages, self.interpolant = part("stages"), part("interpolant")
+
+    def flag(self, row: Row) -> Num:
+        return self.rows[row] > 0.0
+
+    def arc(self, state: Numbers) -> Arc:
+        return self.model.arc(state.read(self.model.arc.state_size), self.mu)
+
+    def forces(self) -> Iterator[tuple[Force, list[Num], Memory]]:
+        """Each force with its parameters and its table."""
+        row = self.model.first_rows["parameters"]
+        for place, force in enumerate(self.model.forces):
+            table = Memory.at_address(self.settings.index(Setting.TABLES + place))
+            yield force, [self.rows[row + k] for k in range(force.parameter_count)], table
+            row += force.parameter_count
+
+    def acceleration(self, x: Coordinates, elapsed: Num) -> Acceleration:
+        """The sum of the forces, `elapsed` seconds into the step."""
+        at = Point(x, self.rows[Row.TIME] + (self.time_remainder[0] + elapsed))
+        return sum((force.acceleration(at, own, table) for force, own, table in self.forces()), Acceleration())
+
+    def total_energy(self, x: Coordinates) -> Num:
+        """For conservative forces only."""
+        at = Point(x, 0.0)
+        potential = sum(force.potential(at, own, table) for force, own, table in self.forces())
+        return 0.5 * x.speed_squared - self.mu * x.u + potential

@@ -1,0 +1,77 @@
+"""Compiles a model's vector routines to C functions that the stepping loop calls by address."""
+
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from numba import cfunc, types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from . import dense_output, stepping
+from .caching import cached, cpu
+from .lanes.memory import Index, Memory
+from .lanes.values import INT64, tracing
+from .layout import Routine
+from .model import Block, Model
+
+# Every routine takes (work, settings, column, times, count, out): addresses or integers.
+_SIGNATURE = types.int64(*[types.int64] * 6)
+# Models by their repr, since Numba pickles whatever a cached function closes over.
+_models: dict[str, Model] = {}
+_compiled: list[Any] = []  # keeps the machine code alive
+
+
+@cache
+def native_width() -> int:
+    """Doubles in one vector register: 8 with AVX-512, 4 with AVX, 2 with NEON or SSE."""
+    features = cpu()[2].split(",")
+    return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
+
+
+def block_width() -> int:
+    """Orbits in a block. Several registers' worth keeps the arithmetic units busy."""
+    return max(8, 2 * native_width())
+
+
+def _emit(model: Model, routine: Routine, arguments: list[Index]) -> Any:
+    work, settings, column, times, count, out = arguments
+    view = partial(Block, model, Memory.at_address(work), Memory.at_address(settings))
+    if routine is Routine.BEGIN:
+        return stepping.begin(view()).bits()
+    if routine is Routine.STEP:
+        return stepping.step(view()).bits()
+    if routine is Routine.INTERPOLATE:
+        dense_output.interpolate(view())
+    else:
+        dense_output.sample(view(column), Memory.at_address(times), count, Memory.at_address(out))
+    return INT64(0)
+
+
+@intrinsic(prefer_literal=True)
+def _traced(_context: Any, name: Any, routine: Any, arguments: Any) -> Any:
+    model = _models[name.literal_value]
+
+    def generate(_target: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        with tracing(builder, model.width, 0):
+            unpacked = [Index(builder.extract_value(values[2], k)) for k in range(len(arguments))]
+            return _emit(model, Routine(routine.literal_value), unpacked)
+
+    return types.int64(name, routine, arguments), generate
+
+
+def _compile(name: str, routine: int) -> Any:
+    def entry(work: int, settings: int, column: int, times: int, count: int, out: int) -> int:
+        return _traced(name, routine, (work, settings, column, times, count, out))
+
+    entry.__name__ = Routine(routine).name.lower()
+    return cached(partial(cfunc, _SIGNATURE, error_model="numpy"), entry, name)
+
+
+@cache
+def routine_addresses(model: Model) -> NDArray[np.int64]:
+    """The model's routines in `Routine` order, compiled or loaded on first use."""
+    _models[repr(model)] = model
+    functions = [_compile(repr(model), int(routine)) for routine in Routine]
+    _compiled.extend(functions)
+    return np.array([function.address for function in functions], np.int64)

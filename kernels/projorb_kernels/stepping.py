@@ -1,0 +1,112 @@
+"""The vector routines that start orbits and take one step for a whole block."""
+
+from .formulations import Arc
+from .lanes.arithmetic import where
+from .lanes.values import Mask, Num
+from .layout import Code, Row, Setting
+from .model import Block
+from .projective import Coordinates
+from .stages import evaluate_stages, stage_variables, weighted_sum
+from .step_control import first_step, judge
+from .vectors import Vector
+
+# Below this ratio of semi-latus rectum to radius, an orbit moves on to Cowell's equations.
+_LEAST_LATUS_RATIO = 1e-4
+# A step that comes within this fraction of the minimum radius is searched for an impact.
+_GROUND_MARGIN = 0.005
+
+
+def begin(block: Block) -> Mask:
+    """Start the FRESH lanes from their input. Returns those that cannot take a step."""
+    model, rows, fresh = block.model, block.rows, block.flag(Row.FRESH)
+    cartesian = block.input.read(6)
+    state = model.arc.from_cartesian(Vector(*cartesian[:3]), Vector(*cartesian[3:]), block.mu)
+    arc = model.arc(state, block.mu)
+    block.state.write(where(fresh, state, block.state.read(len(state))))
+    if model.conservative:
+        block.energy[0] = where(fresh, block.total_energy(arc.start), block.energy[0])
+    block.time_remainder[0] = where(fresh, 0.0, block.time_remainder[0])
+    fault = _momentum_fault(block, arc.start)
+    starting = {Row.NEXT_STEP: first_step(block, arc), Row.FAULT: fault, Row.ACCEPTED: 0.0, Row.MEMORY: 0.0}
+    for row, value in starting.items():
+        rows[row] = where(fresh, value, rows[row])
+    rows[Row.FRESH] = 0.0
+    return fresh & (abs(rows[Row.FAULT]) > 0.0)
+
+
+def step(block: Block) -> Mask:
+    """Attempt one step in every lane. Returns the lanes that need the loop's attention.
+
+    The step stays in the workspace, for the interpolant, until the next call commits it.
+    """
+    model, rows, tableau = block.model, block.rows, block.model.tableau
+    direction = block.settings[Setting.DIRECTION]
+    _commit(block)
+    rows[Row.STEP] = direction * rows[Row.NEXT_STEP]
+    evaluate_stages(block, block.arc(block.state), rows[Row.STEP], range(tableau.step_stages))
+
+    arc, size = block.arc(block.state), rows[Row.STEP]
+    y = stage_variables(block, arc, tableau.end_stage)
+    state = model.arc.constrained(arc.state_at(size, y))
+    if model.conservative:
+        state = _with_first_energy(block, state)
+    block.next_state.write(state)
+    end, duration = model.arc.coordinates(state, block.mu), arc.elapsed(size, y)
+    block.duration[0] = duration
+
+    error = arc.squared_error(weighted_sum(block, tableau.error))
+    if tableau.coarse_error:
+        coarse = arc.squared_error(weighted_sum(block, tableau.coarse_error))
+        error = error * error / (error + 0.01 * coarse + 1e-300)
+    possible = (end.u > 0.0) & (direction * duration > 0.0)
+    accepted, fault = judge(block, arc, error, possible)
+
+    rows[Row.STEPS] = rows[Row.STEPS] + 1.0
+    rows[Row.REACHED] = rows[Row.TIME] + (block.time_remainder[0] + where(accepted, duration, 0.0))
+    fault = where(accepted & (fault < 1.0), _momentum_fault(block, end), fault)
+    fault = where(rows[Row.STEPS] >= block.settings[Setting.MAX_STEPS], Code.MAX_STEPS, fault)
+    near_ground = accepted & _near_ground(block, arc, end)
+    rows[Row.ACCEPTED], rows[Row.NEAR_GROUND] = where(accepted, 1.0, 0.0), where(near_ground, 1.0, 0.0)
+    rows[Row.FAULT] = fault
+    due = direction * (rows[Row.REACHED] - rows[Row.DUE]) >= 0.0
+    return block.flag(Row.LIVE) & ((accepted & due) | near_ground | (abs(fault) > 0.0))
+
+
+def _commit(block: Block) -> None:
+    accepted, count = block.flag(Row.ACCEPTED), block.model.arc.state_size
+    block.state.write(where(accepted, block.next_state.read(count), block.state.read(count)))
+    # Compensated summation: millions of steps lose no time to rounding.
+    time, gain = block.rows[Row.TIME], block.time_remainder[0] + where(accepted, block.duration[0], 0.0)
+    block.rows[Row.TIME] = time + gain
+    block.time_remainder[0] = gain - (block.rows[Row.TIME] - time)
+
+
+def _with_first_energy(block: Block, state: list[Num]) -> list[Num]:
+    """The least change of radius and speed that restores the energy.
+
+    An energy error changes the period, so left alone it grows quadratically along track.
+    """
+    x = block.model.arc.coordinates(state, block.mu)
+    kinetic, potential = x.speed_squared, block.mu * x.u
+    share = (block.energy[0] - block.total_energy(x)) / (kinetic * kinetic + potential * potential)
+    return block.model.arc.stretched(state, share * potential, share * kinetic, block.mu)
+
+
+def _momentum_fault(block: Block, x: Coordinates) -> Num:
+    if not block.model.arc.needs_momentum:
+        return 0.0
+    return where(x.p.squared() * x.u > _LEAST_LATUS_RATIO * block.mu, Code.OK, Code.NEEDS_COWELL)
+
+
+def _near_ground(block: Block, arc: Arc, end: Coordinates) -> Mask:
+    """Whether either end of the step is low, or it passes a low periapsis of either end's conic."""
+    radius, direction = block.settings[Setting.MIN_RADIUS] * (1.0 + _GROUND_MARGIN), block.settings[Setting.DIRECTION]
+
+    def conic_is_low(x: Coordinates) -> Mask:
+        # The squared radial speed that the conic has at `radius`, times radius².
+        twice_energy = x.speed_squared - 2.0 * block.mu * x.u
+        return (twice_energy * radius + 2.0 * block.mu) * radius > x.p.squared()
+
+    turned = (direction * arc.start.w > 0.0) & (direction * end.w < 0.0)
+    low_end = (arc.start.u * radius > 1.0) | (end.u * radius > 1.0)
+    return low_end | (turned & (conic_is_low(arc.start) | conic_is_low(end)))
