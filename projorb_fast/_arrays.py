@@ -1,0 +1,48 @@
+"""Lets kernels, which take separate numbers, run on NumPy arrays with a last axis."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from projorb_kernels.angles import Angle
+from projorb_kernels.projective import Coordinates, to_cartesian
+from projorb_kernels.vectors import Vector
+
+from ._checks import Floats, floats, number, vectors
+
+
+def columns(value: Any, name: str, length: int) -> list[Floats]:
+    return list(np.moveaxis(vectors(value, name, length), -1, 0))
+
+
+def as_vector(value: Any, name: str) -> Vector:
+    return Vector(*columns(value, name, 3))
+
+
+def as_cartesian(states: Any) -> tuple[Vector, Vector]:
+    numbers = columns(states, "states", 6)
+    return Vector(*numbers[:3]), Vector(*numbers[3:])
+
+
+def as_coordinates(value: Any, name: str) -> Coordinates:
+    return Coordinates.of(columns(value, name, 8))
+
+
+def as_angle(tau: Any, sign: float = 1.0) -> Angle:
+    half = 0.5 * sign * floats(tau, "tau")
+    return Angle(np.sin(half), np.cos(half))
+
+
+def stacked(numbers: Iterable[Any]) -> Floats:
+    return np.stack(np.broadcast_arrays(*numbers), axis=-1)
+
+
+def as_mu(mu: Any) -> float:
+    return number(mu, "mu", above=0)
+
+
+def states_of(x: Coordinates) -> Floats:
+    """Cartesian states; NaN where u <= 0, which is no place."""
+    r, v = to_cartesian(x._replace(u=np.where(x.u > 0, x.u, np.nan)))
+    return stacked([*r, *v])

@@ -1,0 +1,73 @@
+"""Options and input handling that the commands share."""
+
+from __future__ import annotations
+
+import math
+import re
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from .._catalog import Catalog
+
+_SECONDS = {"": 1.0, "ms": 1e-3, "s": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86400.0, "y": 365.25 * 86400.0}
+_MOST_LISTED = 10
+
+
+class Duration(click.ParamType):
+    name = "duration"
+
+    def __init__(self, positive: bool = False) -> None:
+        self.positive = positive
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) ?([a-z]*)", str(value).strip())
+        if not match or match[2] not in _SECONDS or not math.isfinite(seconds := float(match[1]) * _SECONDS[match[2]]):
+            self.fail(f"{value!r} is not a duration such as 30s, 5min, 1.5h, 7d or 1y", param, ctx)
+        if self.positive and seconds <= 0:
+            self.fail(f"{value!r} must be longer than zero", param, ctx)
+        return seconds
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+FILE = click.Path(path_type=Path)
+
+time_options = together(
+    click.option("--span", type=Duration(), required=True, help="How far to go from the epoch: 90min, 1d, -2h."),
+    click.option("--every", type=Duration(positive=True), help="Time between outputs.  [default: the span]"),
+    click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's latest epoch]"),
+)
+integrator_options = together(
+    click.option("--method", type=click.Choice(["dop853", "rk45"]), default="dop853"),
+    click.option("--tol", type=float, default=1e-10, help="Relative error allowed in one step."),
+    click.option("--min-radius", type=float, help="Stop an orbit at this radius in km.  [default: Earth's]"),
+    click.option("--max-steps", type=int, default=10_000_000, help="Stop an orbit after this many steps."),
+    click.option("--threads", type=int, help="[default: all cores]"),
+)
+
+
+def load_catalog(file: Path) -> Catalog:
+    """Read the file and list what was skipped."""
+    from .._read import read_catalog
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "skipped ")
+        catalog = read_catalog(file)
+    for entry in catalog.skipped[:_MOST_LISTED]:
+        click.echo(f"skipped {entry}", err=True)
+    if len(catalog.skipped) > _MOST_LISTED:
+        more = len(catalog.skipped) - _MOST_LISTED
+        click.echo(f"skipped {more:,} more; read_catalog(file).skipped lists them all", err=True)
+    return catalog

@@ -1,0 +1,116 @@
+"""A checked request to propagate, which can be cut into parts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from projorb_kernels.formulations import FORMULATIONS
+from projorb_kernels.methods import METHODS
+from projorb_kernels.runner import available_threads
+
+from ._body import EARTH, Body
+from ._catalog import Catalog
+from ._checks import Floats, choice, finite, floats, number, whole_number
+from ._dates import Instant, parse_date
+from ._forces.base import Force, check_forces
+from ._forces.gravity import J2
+
+DEFAULT_FORCES = (J2(),)
+DEFAULT_TOL, DEFAULT_MAX_STEPS = 1e-10, 10_000_000
+_TIGHTEST_TOL, _LOOSEST_TOL = 1e-16, 1e-2
+
+
+@dataclass(frozen=True)
+class Job:
+    states: Floats  # (n, 6)
+    starts: Any  # the time of the states: one float, or one per orbit
+    epoch: Instant | None
+    body: Body
+    forces: tuple[Force, ...]
+    formulation: str
+    method: str
+    tol: float
+    step: float | None
+    min_radius: float
+    max_steps: int
+    threads: int
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def part(self, rows: slice) -> Job:
+        return replace(
+            self, states=self.states[rows], starts=self.starts[rows] if np.ndim(self.starts) else self.starts
+        )
+
+
+def check_times(times: Any) -> Floats:
+    array = finite(times, "times")
+    if array.ndim > 1:
+        raise ValueError(f"times must be one number or have shape (m,), not {array.shape}; all orbits share them")
+    return array
+
+
+def _check_orbits(orbits: Any, epoch: Instant | None) -> tuple[Floats, Any, Instant | None]:
+    if isinstance(orbits, Catalog):
+        if not len(orbits):
+            return orbits.states, 0.0, epoch
+        epoch = epoch or orbits._latest()
+        return orbits.states, orbits._instants - epoch, epoch
+    if isinstance(orbits, str) or hasattr(orbits, "__fspath__"):
+        raise TypeError("orbits must be states or a Catalog; open a file with read_catalog(path)")
+    states = floats(orbits, "orbits")
+    if states.shape == (0,):
+        return np.empty((0, 6)), 0.0, epoch
+    if states.ndim not in (1, 2) or states.shape[-1] != 6:
+        raise ValueError(f"orbits must have shape (6,) or (n, 6), as x, y, z, vx, vy, vz; not {states.shape}")
+    return states.reshape(-1, 6), 0.0, epoch
+
+
+def make_job(
+    orbits: Any,
+    *,
+    epoch: Any = None,
+    body: Body = EARTH,
+    forces: Any = DEFAULT_FORCES,
+    formulation: str = "projective",
+    method: str = "dop853",
+    tol: float = DEFAULT_TOL,
+    step: float | None = None,
+    min_radius: float | None = None,
+    max_steps: int = DEFAULT_MAX_STEPS,
+    threads: int | None = None,
+) -> Job:
+    """Check the arguments of `propagate`."""
+    if not isinstance(body, Body):
+        raise TypeError(f"body must be EARTH or a Body(mu, radius, ...), not {body!r}")
+    states, starts, epoch = _check_orbits(orbits, None if epoch is None else parse_date(epoch, "epoch"))
+    if epoch is not None and abs(body.mu / EARTH.mu - 1.0) > 1e-3:
+        raise ValueError(
+            "with an epoch or a Catalog, states are GCRF and body must be Earth in km; leave the epoch out"
+        )
+    formulation = choice(formulation, "formulation", FORMULATIONS)
+    tol = number(tol, "tol")
+    if not _TIGHTEST_TOL <= tol <= _LOOSEST_TOL:
+        raise ValueError(f"tol must be between {_TIGHTEST_TOL:g} and {_LOOSEST_TOL:g}, not {tol:g}")
+    if step is not None:
+        step, largest = number(step, "step", above=0), FORMULATIONS[formulation].largest_step
+        if step > largest:
+            raise ValueError(f"step is an angle in formulation {formulation!r}: at most {largest:g} rad, not {step:g}")
+    return Job(
+        states,
+        starts,
+        epoch,
+        body,
+        check_forces(forces),
+        formulation,
+        choice(method, "method", METHODS),
+        tol,
+        step,
+        body.radius if min_radius is None else number(min_radius, "min_radius", least=0),
+        whole_number(max_steps, "max_steps", 1),
+        available_threads() if threads is None else min(whole_number(threads, "threads", 1), available_threads()),
+    )

@@ -1,0 +1,114 @@
+"""The one entry point for integrating orbits."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._body import EARTH, Body
+from ._catalog import Catalog
+from ._checks import Floats
+from ._engine import integrate
+from ._forces.base import Force
+from ._job import DEFAULT_FORCES, DEFAULT_MAX_STEPS, DEFAULT_TOL, check_times, make_job
+from ._messages import warn
+from ._progress import progress_bar
+from ._result import Result
+from ._status import Status, describe_failures, failure_counts
+
+
+def _check_out(out: Any, shape: tuple[int, ...], inputs: Floats) -> Floats:
+    if out is None:
+        try:
+            return np.empty(shape)
+        except MemoryError:
+            raise MemoryError(f"states of shape {shape} do not fit in memory; use fewer times or orbits") from None
+    if not isinstance(out, np.ndarray) or out.dtype != np.float64:
+        raise TypeError(f"out must be a float64 array, such as np.empty({shape})")
+    if out.shape != shape or not (out.flags.c_contiguous and out.flags.writeable and out.flags.aligned):
+        raise ValueError(f"out must be writable, C-contiguous and of shape {shape}, such as np.empty({shape})")
+    if np.may_share_memory(out, inputs):
+        raise ValueError("out overlaps orbits; pass a copy of the orbits")
+    return out
+
+
+def propagate(
+    orbits: ArrayLike | Catalog,
+    times: ArrayLike,
+    *,
+    epoch: Any = None,
+    body: Body = EARTH,
+    forces: Iterable[Force] = DEFAULT_FORCES,
+    formulation: str = "projective",
+    method: str = "dop853",
+    tol: float = DEFAULT_TOL,
+    step: float | None = None,
+    min_radius: float | None = None,
+    max_steps: int = DEFAULT_MAX_STEPS,
+    out: Floats | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Integrate orbits to the given times. Units are km, km/s and s; axes are inertial.
+
+    Args:
+        orbits: states (6,) or (n, 6) at time 0, or a `Catalog`, whose objects start at their own epochs.
+        times: SI seconds from `epoch`, a scalar or (m,), in any order and of either sign.
+        epoch: the UTC date of time 0 (ISO text, `datetime` or `datetime64`). With one, states are
+            GCRF; with none, z is the pole. A catalog defaults to its latest epoch.
+        body: the central body.
+        forces: the perturbations; `()` is Kepler motion.
+        formulation: the variables to integrate.
+        method: "dop853" or "rk45".
+        tol: the error allowed in one step, as a fraction of the radius and the speed.
+        step: a fixed step in place of error control, in the formulation's own variable (rad or s).
+        min_radius: an orbit stops where it falls to this radius; by default the body's, 0 for never.
+        max_steps: an orbit stops after this many steps.
+        out: a C-contiguous float64 array to hold the states.
+        threads: at most this many; by default all cores. The result does not depend on it.
+        progress: show a progress bar.
+
+    A fault in one orbit gives that orbit a status and NaN from there on, and the call one warning.
+    """
+    job = make_job(
+        orbits,
+        epoch=epoch,
+        body=body,
+        forces=forces,
+        formulation=formulation,
+        method=method,
+        tol=tol,
+        step=step,
+        min_radius=min_radius,
+        max_steps=max_steps,
+        threads=threads,
+    )
+    times = check_times(times).copy()
+    single = not isinstance(orbits, Catalog) and len(job) == 1 and np.ndim(orbits) == 1
+    states = _check_out(out, (*(() if single else (len(job),)), *times.shape, 6), job.states)
+    grid, table = times.ravel(), np.asarray(states).reshape(len(job), times.size, 6)
+
+    ascending = grid.size < 2 or (grid[1:] >= grid[:-1]).all()
+    with progress_bar(progress) as show:
+        status, stop_time, evaluations = integrate(job, grid if ascending else np.sort(grid), table, show)
+    if not ascending:
+        _unsort(table, np.argsort(np.argsort(grid)))
+    if status.any():
+        failed = np.count_nonzero(status)
+        warn(f"{failed:,} of {len(job):,} orbits stopped early: {describe_failures(failure_counts(status))}")
+    return Result(
+        states=states,
+        times=times,
+        epoch=job.epoch.text() if job.epoch else None,
+        status=Status(status[0]) if single else status,
+        stop_time=stop_time[0] if single else stop_time,
+        evaluations=evaluations[0] if single else evaluations,
+    )
+
+
+def _unsort(table: Floats, ranks: Any) -> None:
+    """Put the times back in the caller's order, a few orbits at a time to need no second table."""
+    rows = max(1, 100_000 // len(ranks))
+    for first in range(0, len(table), rows):
+        table[first : first + rows] = table[first : first + rows, ranks]

@@ -1,0 +1,106 @@
+"""Two-line element sets, with or without name lines."""
+
+import re
+from datetime import date
+
+from .._dates import DAY
+from .mean_elements import MeanElements
+from .records import Collector, Record
+
+# Fields are told apart by their form, not their column, since pasting often collapses spaces.
+_ID, _ANGLE, _POWER = r"([A-HJ-NP-Z]\d{4}|\d{1,5})", r" +\+?(\d{1,3}\.\d{4})", r" +([-+]?\d{5})([-+ ]\d)"
+_FIELDS = {
+    "1": [
+        ("catalog number", rf"1 +{_ID}[A-Z]?"),
+        ("epoch", r"(?: +\d[\dA-Z ]{0,7}?)? +(\d\d)([ \d]{0,2}\d)\.(\d{8})"),
+        ("rate of the mean motion", r" +[-+0]?\.\d{8}"),
+        ("second rate of the mean motion", r" +[-+]?\d{5}[-+ ]\d"),
+        ("drag term", _POWER),
+        ("set number and checksum", r" +(?:(\d) +)?\d{1,5}$"),
+    ],
+    "2": [
+        ("catalog number", rf"2 +{_ID}"),
+        ("inclination", _ANGLE),
+        ("node", _ANGLE),
+        ("eccentricity", r" +(\d{7})"),
+        ("argument of perigee", _ANGLE),
+        ("mean anomaly", _ANGLE),
+        ("mean motion", r" +(\d{1,2}\.\d{8})"),
+        ("revolution number and checksum", r" *\d{1,6}$"),
+    ],
+}
+_LINES = {kind: re.compile("".join(form for _, form in fields), re.ASCII) for kind, fields in _FIELDS.items()}
+_ELEMENT_LINE = re.compile(r"[12] +[A-Z\d]\d{0,4}[A-Z]? .*\d\.\d|[12] [A-Z\d ]{4}\d[A-Z ] .{8}|[12] .{60}", re.ASCII)
+_ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+_CHECKSUM_VALUES = bytes(k - 48 if 48 <= k <= 57 else k == ord("-") for k in range(256))
+_WIDTH = 69
+
+
+def _fields(line: str) -> tuple[str, ...]:
+    kind = line[0]
+    line = line[:_WIDTH].rstrip() if _LINES[kind].match(line[:_WIDTH]) else re.sub(" +", " ", line)
+    match = _LINES[kind].match(line)
+    if not match:
+        forms = [form for _, form in _FIELDS[kind]]
+        bad = next(
+            name for k, (name, _) in enumerate(_FIELDS[kind], 1) if not re.match("".join(forms[:k]), line, re.ASCII)
+        )
+        short = f" (the line has {len(line)} of {_WIDTH} characters)" if "checksum" in bad else ""
+        raise ValueError(f"the {bad} in element line {kind} is missing or malformed{short}")
+    expected = sum(line[:-1].encode().translate(_CHECKSUM_VALUES)) % 10
+    if expected != int(line[-1]):
+        raise ValueError(
+            f"wrong checksum in element line {kind}: it ends in {line[-1]}, but its digits give {expected}"
+        )
+    return match.groups("")
+
+
+def catalog_number(text: str) -> int:
+    """Alpha-5 puts a letter for the two leading digits: A0000 is 100000."""
+    return int(text) if text[0].isdigit() else (10 + _ALPHA5.index(text[0])) * 10000 + int(text[1:])
+
+
+def _record(name: str, first: tuple[str, ...], second: tuple[str, ...]) -> Record:
+    number, short_year, day, day_fraction, bstar, bstar_power, kind = first
+    if catalog_number(number) != catalog_number(second[0]):
+        raise ValueError(f"element line 1 is of object {number}, but line 2 is of object {second[0]}")
+    if kind == "4":
+        raise ValueError("ephemeris type 4 is SGP4-XP, a theory that is not supported")
+    if not 1 <= int(day) <= 366:
+        raise ValueError(f"the epoch's day of the year is {int(day)}")
+    year = int(short_year) + (2000 if int(short_year) < 57 else 1900)
+    seconds, microseconds = divmod(int(day_fraction) * 864, 1_000_000)
+    seconds += int(DAY) * ((date(year, 1, 1) - date(2000, 1, 1)).days + int(day) - 1)
+    inclination, node, eccentricity, perigee, anomaly, motion = map(float, second[1:])
+    drag = int(bstar) * 10.0 ** (int(bstar_power) - 5)
+    elements = MeanElements(inclination, node, eccentricity / 1e7, perigee, anomaly, motion, drag)
+    return Record(
+        catalog_number(number),
+        name,
+        (seconds, microseconds / 1e6, False),
+        elements.teme_state(seconds + microseconds / 1e6),
+    )
+
+
+def read_tle(text: str, collector: Collector) -> None:
+    numbered = enumerate(text.replace("\t", " ").split("\n"), start=1)
+    lines = [(number, line) for number, raw in numbered if (line := raw.strip()) and line[0] != "#"]
+    kinds = [line[0] if _ELEMENT_LINE.match(line) else "" for _, line in lines] + [""]
+    for place, (number, line) in enumerate(lines):
+        before, kind, after = kinds[place - 1], kinds[place], kinds[place + 1]
+        if kind == "1" and after == "2":
+            name = lines[place - 1][1].removeprefix("0 ").strip() if place and not before else ""
+            try:
+                first = _fields(line)
+                number = lines[place + 1][0]
+                second = _fields(lines[place + 1][1])
+                number = lines[place][0]
+                collector.records.append(_record(name, first, second))
+            except ValueError as error:
+                collector.skip(number, error)
+        elif kind == "1":
+            collector.skip(number, "element line 1 has no line 2 after it")
+        elif kind == "2" and before != "1":
+            collector.skip(number, "element line 2 has no line 1 before it")
+        elif not kind and not after:
+            collector.skip(number, f"{line[:40]!r} is not part of a two-line element set")

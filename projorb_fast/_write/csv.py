@@ -1,0 +1,35 @@
+"""CSV: one row per object and time, with units in the header."""
+
+import re
+from typing import BinaryIO
+
+import numpy as np
+
+from .._status import Status
+from .rows import number_rows
+from .stream import Stream
+
+_HEADER = b"id,name,time_s,utc,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,status\n"
+
+
+def _cell(value: object) -> bytes:
+    """Text that no spreadsheet runs as a formula."""
+    text = re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]", " ", str(value)).strip()
+    if text.startswith(("=", "+", "-", "@")):
+        text = "'" + text
+    return ('"' + text.replace('"', '""') + '"' if re.search('[",;]', text) else text).encode(errors="replace")
+
+
+def write_csv(file: BinaryIO, stream: Stream) -> None:
+    file.write(_HEADER)
+    epoch, catalog = stream.job.epoch, stream.catalog
+    for rows, times, table in stream:
+        dates = (epoch + times).iso().astype(bytes).tolist() if epoch else [b""] * len(times)
+        stamps = [b"%s,%s," % pair for pair in zip(number_rows(times[:, None]), dates, strict=True)]
+        for row, states in enumerate(table, start=rows.start):
+            parts = [_cell(catalog.ids[row]) + b"," + _cell(catalog.names[row]) + b",", b"", b"", b",OK\n"] * len(times)
+            parts[1::4], parts[2::4] = stamps, number_rows(states)
+            failure = b",%s\n" % Status(stream.outcome.status[row]).name.encode()
+            for index in np.flatnonzero(np.isnan(states[:, 0])).tolist():
+                parts[4 * index + 3] = failure
+            file.write(b"".join(parts))

@@ -1,0 +1,48 @@
+"""NumPy archives, written without holding the states in memory."""
+
+import zipfile
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from .._checks import Floats
+from .stream import Stream
+
+FORMAT_VERSION = 1
+
+
+def _add_arrays(archive: zipfile.ZipFile, arrays: Mapping[str, Any]) -> None:
+    for name, value in arrays.items():
+        with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+            np.lib.format.write_array(member, np.asarray(value), allow_pickle=False)
+
+
+def _add_pieces(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...], pieces: Iterable[Floats]) -> None:
+    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+        np.lib.format.write_array_header_1_0(
+            member, {"descr": np.dtype(float).str, "fortran_order": False, "shape": shape}
+        )
+        for piece in pieces:
+            member.write(piece.data.cast("B"))
+
+
+def write_npz(file: BinaryIO, stream: Stream) -> None:
+    job, count = stream.job, len(stream.grid)
+    with zipfile.ZipFile(file, "w") as archive:
+        _add_pieces(archive, "times", (count,), stream.grid.pieces())
+        _add_pieces(archive, "states", (len(job), count, 6), (chunk.states for chunk in stream))
+        description = {
+            "format_version": FORMAT_VERSION,
+            "epoch": job.epoch.text() if job.epoch else "",
+            "frame": "GCRF",
+            "ids": stream.catalog.ids,
+            "names": stream.catalog.names,
+            "body": astuple(job.body),
+            "forces": np.array([repr(force) for force in job.forces], dtype=str),
+            "formulation": job.formulation,
+            "method": job.method,
+            "tol": job.tol,
+        }
+        _add_arrays(archive, description | stream.outcome._asdict())
