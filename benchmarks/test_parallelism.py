@@ -1,0 +1,35 @@
+"""What lanes and threads gain. Run with `pytest benchmarks` on a quiet machine; the ratios are printed."""
+
+from unittest import mock
+
+import numpy as np
+import pytest
+
+import projorb_fast as po
+from projorb_fast import _engine
+from timing import best_times
+from workloads import DAY, orbits
+
+STATES = orbits("low")
+
+
+def one_lane():
+    with mock.patch.object(_engine, "block_width", return_value=1):
+        return po.propagate(STATES, 7 * DAY, threads=1)
+
+
+def vector():
+    return po.propagate(STATES, 7 * DAY, threads=1)
+
+
+def two_threads():
+    return po.propagate(STATES, 7 * DAY, threads=2)
+
+
+@pytest.mark.parametrize(("faster", "baseline"), [(vector, one_lane), (two_threads, vector)])
+def test_gain(benchmark, capsys, faster, baseline):
+    times = best_times({"faster": faster, "baseline": baseline})
+    benchmark.extra_info["speedup"] = speedup = times["baseline"] / times["faster"]
+    with capsys.disabled():
+        print(f"\n{faster.__name__} over {baseline.__name__}, interleaved: {speedup:.2f} times")
+    np.testing.assert_array_equal(benchmark(faster).states, baseline().states)

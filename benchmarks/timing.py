@@ -1,0 +1,16 @@
+"""Timing on a machine whose speed drifts."""
+
+from time import perf_counter
+
+
+def best_times(runs, rounds=7):
+    """The best time in seconds of each function in the dict `runs`, called in turn after one warm-up each."""
+    best = dict.fromkeys(runs, float("inf"))
+    for run in runs.values():
+        run()
+    for _ in range(rounds):
+        for name, run in runs.items():
+            started = perf_counter()
+            run()
+            best[name] = min(best[name], perf_counter() - started)
+    return best
