@@ -17,6 +17,13 @@ def cpu() -> tuple[str, str, str]:
 
 
 @cache
+def native_width() -> int:
+    """Doubles in one vector register: 8 with AVX-512, 4 with AVX, 2 with NEON or SSE."""
+    features = cpu()[2].split(",")
+    return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
+
+
+@cache
 def _build() -> bytes:
     digest = hashlib.sha256(repr((numba.__version__, cpu())).encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):

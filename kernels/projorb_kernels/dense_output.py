@@ -1,6 +1,8 @@
 """The vector routines that give states inside the last step."""
 
-from .formulations.base import AngularArc
+import numpy as np
+
+from .formulations.base import AngularArc, Arc
 from .lanes.arithmetic import at_least, at_most, where
 from .lanes.flow import loop, repeat
 from .lanes.memory import Index, Memory, Numbers
@@ -10,6 +12,7 @@ from .model import Block
 from .stages import evaluate_stages, weighted_sum
 
 _MOST_ITERATIONS = 60
+_PASS_VECTORS = 16
 
 
 def interpolate(block: Block) -> None:
@@ -24,19 +27,47 @@ def interpolate(block: Block) -> None:
             block.interpolant[term * count + k] = value
     for term, weights in enumerate(tableau.dense, start=3):
         (block.interpolant + term * count).write(weighted_sum(block, weights))
+    if isinstance(arc := block.arc(block.state), AngularArc):
+        _fit_delay(block, arc)
+
+
+def _fit_delay(block: Block, arc: AngularArc) -> None:
+    """Put the whole delay in place of the interpolant's last variable, so that Newton's method needs no other."""
+    terms, count = 3 + len(block.model.tableau.dense), block.model.variable_count
+    nodes = np.sin(0.5 * np.pi * np.arange(1, terms + 1) / terms) ** 2
+    basis = np.cumprod([1.0 - nodes if term % 2 else nodes for term in range(terms)], axis=0)
+    delays = Numbers.on_stack(terms)
+    delays.write(nodes.tolist())
+    with loop(0, terms) as node:
+        delays[node] = arc.delay(delays[node] * block.rows[Row.STEP], _variables(block, arc, delays[node]))
+    for term, weights in enumerate(np.linalg.inv(basis.T).tolist()):
+        block.interpolant[term * count + arc.variable_count - 1] = sum(w * delays[k] for k, w in enumerate(weights))
+
+
+def _variables(block: Block, arc: Arc, theta: Num) -> list[Num]:
+    return [start + _change(block, k, theta)[0] for k, start in enumerate(arc.initial())]
 
 
 def sample(block: Block, times: Memory, count: Index, out: Memory) -> None:
     """Write one orbit's Cartesian states at `count` times. Here the lanes are times, not orbits."""
     arc, size, width = block.arc(block.state), block.rows[Row.STEP], trace().width
-    with loop(0, count, width) as first:
+    fractions = Numbers.on_stack(_PASS_VECTORS).rows.memory
+
+    def places(first: Index) -> list[Index]:
         # Spare lanes repeat the last time, so no store needs a branch.
-        places = [(first + lane).at_most(count - 1) for lane in range(width)]
-        elapsed = (times.gather(places) - block.rows[Row.TIME]) - block.time_remainder[0]
-        theta = _solve_for_time(block, arc, elapsed) if isinstance(arc, AngularArc) else elapsed / size
-        y = [start + _change(block, k, theta)[0] for k, start in enumerate(arc.initial())]
-        r, v = arc.to_cartesian(arc.state_at(theta * size, y), block.mu)
-        out.scatter(places, [*r, *v])
+        return [(first + lane).at_most(count - 1) for lane in range(width)]
+
+    # Two short loops overlap their iterations in the processor, where one long one would not.
+    with loop(0, count, _PASS_VECTORS * width) as start:
+        stop = (start + _PASS_VECTORS * width).at_most(count)
+        with loop(start, stop, width) as first:
+            elapsed = (times.gather(places(first)) - block.rows[Row.TIME]) - block.time_remainder[0]
+            theta = _solve_for_time(block, arc, elapsed) if isinstance(arc, AngularArc) else elapsed / size
+            fractions.store(first - start, theta)
+        with loop(start, stop, width) as first:
+            theta = fractions.load(first - start)
+            r, v = arc.to_cartesian(arc.state_at(theta * size, _variables(block, arc, theta)), block.mu)
+            out.scatter(places(first), [*r, *v])
 
 
 def _change(block: Block, variable: int, theta: Num) -> tuple[Num, Num]:

@@ -1,14 +1,16 @@
 """The choices that select compiled code, and a view of one block of orbits under them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
+from .caching import native_width
 from .forces.base import Acceleration, Force, Point
 from .formulations import FORMULATIONS, Arc
+from .lanes.flow import in_parts
 from .lanes.memory import Index, Memory, Numbers, Rows
-from .lanes.values import Num
+from .lanes.values import Mask, Num
 from .layout import Row, Setting
 from .methods import METHODS
 from .methods.tableau import Tableau
@@ -21,6 +23,11 @@ class Model:
     method: str
     forces: tuple[Force, ...]
     width: int  # orbits in a block
+
+    @property
+    def part_width(self) -> int:
+        """Orbits in one register."""
+        return min(self.width, native_width())
 
     @property
     def arc(self) -> type[Arc]:
@@ -70,6 +77,11 @@ class Block:
         self.energy, self.duration = part("energy"), part("duration")
         self.time_remainder = part("time_remainder")  # what rounding dropped from Row.TIME
         self.stages, self.interpolant = part("stages"), part("interpolant")
+
+    def in_parts(self, compute: Callable[["Block"], Mask]) -> Index:
+        """The bits of the masks that `compute` returns for each register's worth of orbits."""
+        model = self.model
+        return in_parts(model.part_width, lambda first: compute(Block(model, self.rows.memory + first, self.settings)))
 
     def flag(self, row: Row) -> Num:
         return self.rows[row] > 0.0

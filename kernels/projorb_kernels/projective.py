@@ -68,10 +68,14 @@ def kepler_flow(x: Coordinates, tau: Angle, mu: Num) -> Coordinates:
     )
 
 
-def element_rates(
-    elements: Coordinates, tau: Angle, mu: Num, perturbation: Perturbation, scale: Num = 1.0
-) -> tuple[Coordinates, Num]:
-    """The derivatives of the elements and of time with respect to τ, each times `scale`."""
+class Rates(NamedTuple):
+    elements: Coordinates
+    time: Num
+    w: Num  # of the coordinate, not the element
+
+
+def element_rates(elements: Coordinates, tau: Angle, mu: Num, perturbation: Perturbation, scale: Num = 1.0) -> Rates:
+    """Derivatives with respect to τ, each times `scale`."""
     now = kepler_flow(elements, tau, mu)
     inverse = 1.0 / elements.p.norm()
     kappa, distance = mu * inverse * inverse, 1.0 / now.u
@@ -90,4 +94,4 @@ def element_rates(
         (radial * tau.sin - transverse * lever) * inverse,
         transverse * (now.u + kappa) * tau.sin - radial * tau.cos,
     )
-    return rates, time_rate
+    return Rates(rates, time_rate, (kappa - now.u) * (elements.p.norm() * scale) - radial)

@@ -9,9 +9,9 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from . import dense_output, stepping
-from .caching import cached, cpu
+from .caching import cached, cpu, native_width
 from .lanes.memory import Index, Memory
-from .lanes.values import INT64, tracing
+from .lanes.values import INT64, narrowed, tracing
 from .layout import Routine
 from .model import Block, Model
 
@@ -22,29 +22,26 @@ _models: dict[str, Model] = {}
 _compiled: list[Any] = []  # keeps the machine code alive
 
 
-@cache
-def native_width() -> int:
-    """Doubles in one vector register: 8 with AVX-512, 4 with AVX, 2 with NEON or SSE."""
-    features = cpu()[2].split(",")
-    return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
-
-
 def block_width() -> int:
-    """Orbits in a block. Several registers' worth keeps the arithmetic units busy."""
-    return max(8, 2 * native_width())
+    """Orbits in a block. Two registers' worth keeps the arithmetic units busy.
+
+    Zen 4 takes two turns over each AVX-512 register, so there one does.
+    """
+    return 8 if cpu()[1] == "znver4" else max(8, 2 * native_width())
 
 
 def _emit(model: Model, routine: Routine, arguments: list[Index]) -> Any:
     work, settings, column, times, count, out = arguments
     view = partial(Block, model, Memory.at_address(work), Memory.at_address(settings))
     if routine is Routine.BEGIN:
-        return stepping.begin(view()).bits()
+        return view().in_parts(stepping.begin).value
     if routine is Routine.STEP:
-        return stepping.step(view()).bits()
+        return stepping.step(view()).value
     if routine is Routine.INTERPOLATE:
         dense_output.interpolate(view())
     else:
-        dense_output.sample(view(column), Memory.at_address(times), count, Memory.at_address(out))
+        with narrowed(model.part_width):
+            dense_output.sample(view(column), Memory.at_address(times), count, Memory.at_address(out))
     return INT64(0)
 
 

@@ -9,6 +9,7 @@ from .layout import Code, Row, Setting
 from .model import Block
 
 _SAFETY, _LEAST_CHANGE, _MOST_CHANGE = log2(0.8), log2(0.2), log2(3.0)
+_DAMPING, _DAMPED_BELOW = 0.05, 0.5
 # A fixed step with a larger estimated error than this gives numbers that mean nothing.
 _WORST_FIXED_ERROR = 1e-2
 
@@ -30,6 +31,9 @@ def judge(block: Block, arc: Arc, squared_error: Lanes, possible: Mask) -> tuple
 
     change = _SAFETY - rough_log2(ratio) * (0.5 / power)
     if not arc.in_time:
+        # Errors cancel round an orbit if the steps are even, so answer small changes slowly.
+        damped = change * _DAMPING + at_least(change - _DAMPED_BELOW, 0.0)
+        change = where(ratio <= 1.0, damped, change)
         reach = arc.reach(rows[Row.STEP])
         possible &= reach <= 1.0
         change = at_most(change, at_least(_SAFETY - 0.5 * rough_log2(abs(reach)), -1.0))

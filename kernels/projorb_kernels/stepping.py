@@ -2,11 +2,12 @@
 
 from .formulations import Arc
 from .lanes.arithmetic import where
+from .lanes.memory import Index
 from .lanes.values import Mask, Num
 from .layout import Code, Row, Setting
 from .model import Block
 from .projective import Coordinates
-from .stages import evaluate_stages, stage_variables, weighted_sum
+from .stages import evaluate_stages, weighted_sum
 from .step_control import first_step, judge
 from .vectors import Vector
 
@@ -34,19 +35,30 @@ def begin(block: Block) -> Mask:
     return fresh & (abs(rows[Row.FAULT]) > 0.0)
 
 
-def step(block: Block) -> Mask:
-    """Attempt one step in every lane. Returns the lanes that need the loop's attention.
+def step(block: Block) -> Index:
+    """Attempt one step in every lane. Returns the bits of the lanes that need the loop's attention.
 
     The step stays in the workspace, for the interpolant, until the next call commits it.
     """
-    model, rows, tableau = block.model, block.rows, block.model.tableau
-    direction = block.settings[Setting.DIRECTION]
     _commit(block)
-    rows[Row.STEP] = direction * rows[Row.NEXT_STEP]
-    evaluate_stages(block, block.arc(block.state), rows[Row.STEP], range(tableau.step_stages))
+    block.rows[Row.STEP] = block.settings[Setting.DIRECTION] * block.rows[Row.NEXT_STEP]
+    evaluate_stages(block, block.arc(block.state), block.rows[Row.STEP], range(block.model.tableau.step_stages))
+    return block.in_parts(_finish)
 
-    arc, size = block.arc(block.state), rows[Row.STEP]
-    y = stage_variables(block, arc, tableau.end_stage)
+
+def _finish(block: Block) -> Mask:
+    """Form the step's end from its stages, and judge it."""
+    model, rows, tableau = block.model, block.rows, block.model.tableau
+    direction, arc, size = block.settings[Setting.DIRECTION], block.arc(block.state), rows[Row.STEP]
+    change = weighted_sum(block, tableau.stages[tableau.end_stage])
+    error = arc.squared_error(weighted_sum(block, tableau.error))
+    if tableau.coarse_solution:
+        coarse = arc.squared_error(
+            [a - b for a, b in zip(change, weighted_sum(block, tableau.coarse_solution), strict=True)]
+        )
+        error = error * error / (error + 0.01 * coarse + 1e-300)
+
+    y = [start + delta for start, delta in zip(arc.initial(), change, strict=True)]
     state = model.arc.constrained(arc.state_at(size, y))
     if model.conservative:
         state = _with_first_energy(block, state)
@@ -54,10 +66,6 @@ def step(block: Block) -> Mask:
     end, duration = model.arc.coordinates(state, block.mu), arc.elapsed(size, y)
     block.duration[0] = duration
 
-    error = arc.squared_error(weighted_sum(block, tableau.error))
-    if tableau.coarse_error:
-        coarse = arc.squared_error(weighted_sum(block, tableau.coarse_error))
-        error = error * error / (error + 0.01 * coarse + 1e-300)
     possible = (end.u > 0.0) & (direction * duration > 0.0)
     accepted, fault = judge(block, arc, error, possible)
 

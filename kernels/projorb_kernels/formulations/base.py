@@ -7,7 +7,7 @@ from .. import projective
 from ..angles import LARGEST_SMALL_ANGLE, Angle
 from ..flight_time import flight
 from ..forces.base import Perturbation
-from ..lanes.arithmetic import sqrt
+from ..lanes.arithmetic import at_least, sqrt
 from ..lanes.values import Num
 from ..projective import Coordinates
 from ..vectors import Vector
@@ -93,8 +93,10 @@ class Arc(ABC):
 class AngularArc(Arc):
     """An arc whose x is an angle that advances, in Kepler motion, like the true anomaly.
 
-    Time is the Kepler time of the starting conic, in closed form, plus the last variable. That
-    remainder is as small as the perturbation, so eccentricity alone never shortens a step.
+    Time is the Kepler time of the starting conic, in closed form, plus a delay as small as the
+    perturbation, so eccentricity alone never shortens a step. On a round orbit much of the delay
+    is proportional to the change of w. That part is taken out too and the last variable is the
+    rest, which removes an error that has the same sign on every step.
     """
 
     in_time = False
@@ -102,12 +104,25 @@ class AngularArc(Arc):
 
     def __init__(self, state: list[Num], mu: Num) -> None:
         super().__init__(state, mu)
+        u, w = self.start.u, self.start.w
         self.momentum = self.start.p.norm()
+        self.inverse_momentum = 1.0 / self.momentum
+        e_cos, e_sin = self.start.p.squared() * u * (1.0 / mu) - 1.0, self.momentum * w * (1.0 / mu)
+        roundness = at_least(1.0 - 4.0 * (e_cos * e_cos + e_sin * e_sin), 0.0)
+        self.delay_per_speed = 2.0 * roundness / (self.start.p.squared() * (u * u) * u)
 
-    def delay_increment(self, angle: Angle, time_increment: Num, step: Num) -> Num:
-        """The increment of the last variable, given that of time."""
+    def delay_increment(self, angle: Angle, step: Num, time_increment: Num, w_increment: Num) -> Num:
+        """The increment of the last variable, given those of time and of w."""
         u = projective.kepler_flow(self.start, angle, self.mu).u
-        return time_increment - (step / self.momentum) / (u * u)
+        kepler_time = (step * self.inverse_momentum) / (u * u)
+        kepler_w = step * (self.mu * self.inverse_momentum) - (step * self.momentum) * u
+        return (time_increment - kepler_time) - self.delay_per_speed * (w_increment - kepler_w)
+
+    def delay(self, x: Num, y: list[Num]) -> Num:
+        """Seconds later than on the starting conic."""
+        w = self.coordinates(self.state_at(x, y), self.mu).w
+        kepler_w = projective.kepler_flow(self.start, Angle.small(x), self.mu).w
+        return y[self.variable_count - 1] + self.delay_per_speed * (w - kepler_w)
 
     def squared_delay_error(self, error: Num) -> Num:
         return (error * error) * (self.start.speed_squared * (self.start.u * self.start.u))
@@ -116,7 +131,7 @@ class AngularArc(Arc):
         return flight(self.start.u, self.start.w, self.momentum, Angle.small(x), self.mu)
 
     def elapsed(self, x: Num, y: list[Num]) -> Num:
-        return self.kepler_time(x)[0] + y[self.variable_count - 1]
+        return self.kepler_time(x)[0] + self.delay(x, y)
 
     def time_rate(self) -> Num:
         return 1.0 / (self.momentum * (self.start.u * self.start.u))

@@ -47,8 +47,8 @@ class ProjectiveElements(ProjectiveState, AngularArc):
 
     def increments(self, x: Num, y: list[Num], step: Num, perturbation: Perturbation) -> list[Num]:
         tau = Angle.small(x)
-        rates, time = projective.element_rates(Coordinates.of(y), tau, self.mu, perturbation, step)
-        return [*rates.flat(), self.delay_increment(tau, time, step)]
+        rates = projective.element_rates(Coordinates.of(y), tau, self.mu, perturbation, step)
+        return [*rates.elements.flat(), self.delay_increment(tau, step, rates.time, rates.w)]
 
     def state_at(self, x: Num, y: list[Num]) -> list[Num]:
         return projective.kepler_flow(Coordinates.of(y), Angle.small(x), self.mu).flat()

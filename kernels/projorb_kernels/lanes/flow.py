@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from numba.core import cgutils
 
 from .memory import Index, Numbers, integer
-from .values import INT64, Mask, Num, trace
+from .values import INT64, Mask, Num, narrowed, trace
 
 
 @contextmanager
@@ -48,3 +48,15 @@ def choose(index: Index, cases: Sequence[int], compute: Callable[[int], list[Num
     builder.unreachable()
     builder.position_at_end(after)
     return result.read(count)
+
+
+def in_parts(width: int, compute: Callable[[Index], Mask]) -> Index:
+    """Run compute(first lane) on `width` lanes at a time. Returns the bits of all the masks.
+
+    Long straight code spills far less when each number fills one register.
+    """
+    builder = trace().builder
+    bits = cgutils.alloca_once_value(builder, INT64(0))
+    with loop(0, trace().width, width) as first, narrowed(width):
+        builder.store((Index(builder.load(bits)) + (Index(compute(first).bits()) << first)).value, bits)
+    return Index(builder.load(bits))

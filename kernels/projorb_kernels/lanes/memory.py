@@ -31,6 +31,9 @@ class Index:
 
     __radd__, __rmul__ = __add__, __mul__
 
+    def __lshift__(self, other: Index) -> Index:
+        return Index(trace().builder.shl(self.value, other.value))
+
     def at_most(self, limit: Index | int) -> Index:
         builder, bound = trace().builder, integer(limit)
         return Index(builder.select(builder.icmp_signed("<", self.value, bound), self.value, bound))

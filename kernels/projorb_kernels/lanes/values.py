@@ -46,6 +46,12 @@ def tracing(builder: ir.IRBuilder, width: int, slopes: int) -> Iterator[None]:
         _traces.pop()
 
 
+@contextmanager
+def narrowed(width: int) -> Iterator[None]:
+    with tracing(trace().builder, width, trace().slopes):
+        yield
+
+
 def vector_type(element: ir.Type = DOUBLE) -> ir.VectorType:
     return ir.VectorType(element, trace().width)
 

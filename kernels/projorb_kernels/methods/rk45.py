@@ -16,7 +16,7 @@ RK45 = Tableau(
     step_stages=7,
     end_stage=6,
     error={0: 71 / 57600, 2: -71 / 16695, 3: 71 / 1920, 4: -17253 / 339200, 5: 22 / 525, 6: -1 / 40},
-    coarse_error=None,
+    coarse_solution=None,
     error_power=5,
     dense=[
         {

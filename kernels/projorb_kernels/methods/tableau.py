@@ -21,6 +21,6 @@ class Tableau:
     step_stages: int  # the stages after these serve the interpolant alone
     end_stage: int  # the stage evaluated at the solution, so its weights are the solution's
     error: Weights
-    coarse_error: Weights | None  # a lower-order estimate that tempers the first
+    coarse_solution: Weights | None  # of low order; its error tempers the estimate
     error_power: int  # the estimate shrinks as this power of the step
     dense: list[Weights]
