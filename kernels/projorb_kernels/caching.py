@@ -11,6 +11,7 @@ import numba
 from numba.core.registry import cpu_target
 
 
+@cache
 def cpu() -> tuple[str, str, str]:
     """The target triple, name and features that Numba compiles for."""
     return cpu_target.target_context.codegen().magic_tuple()

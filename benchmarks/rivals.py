@@ -1,0 +1,90 @@
+"""The integrators to compare with, each set up to do its best."""
+
+from functools import cache
+
+import heyoka as hy
+import numba
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from workloads import J2, MU, RADIUS
+
+TIME_UNIT = np.sqrt(RADIUS**3 / MU)
+STATE_UNIT = np.repeat([RADIUS, RADIUS / TIME_UNIT], 3)
+BATCH_SIZES = [hy.recommended_simd_size(), 2 * hy.recommended_simd_size()]
+# heyoka's steps depend on the tolerance only through the Taylor order: one tolerance for each order.
+HEYOKA_TOLERANCES = [float(np.exp(-2 * (order - 1.5))) for order in range(6, 23)]
+
+
+@cache
+def j2_system():
+    """In units of Earth's radius and μ, with one power of r² and the rest derived from it."""
+    x, y, z, vx, vy, vz = hy.make_vars("x", "y", "z", "vx", "vy", "vz")
+    r2 = hy.sum([x**2, y**2, z**2])
+    central = r2**-1.5
+    oblate = 1.5 * J2 * central / r2
+    common = oblate * (5.0 * (z**2 / r2) - 1.0) - central
+    return ((x, vx), (y, vy), (z, vz), (vx, x * common), (vy, y * common), (vz, z * (common - 2.0 * oblate)))
+
+
+def reference(states, starts, times, system=None):
+    """States (n, m, 6) in 80-bit arithmetic."""
+    wide = np.longdouble
+    integrator = hy.taylor_adaptive(list(system or j2_system()), np.ones(6, wide), fp_type=wide, compact_mode=True)
+    result = []
+    for state, start in zip(states, starts, strict=True):
+        integrator.state[:], integrator.time = state.astype(wide) / STATE_UNIT, wide(start) / TIME_UNIT
+        grid = times.astype(wide) / TIME_UNIT
+        integrator.propagate_until(grid[0])
+        result.append(integrator.propagate_grid(grid)[-1] if len(grid) > 1 else [integrator.state.copy()])
+    return (np.array(result) * STATE_UNIT).astype(float)
+
+
+@cache
+def _integrator(system, tol, size, compact):
+    return hy.taylor_adaptive_batch(list(system), np.ones((6, size)), tol=tol, fast_math=True, compact_mode=compact)
+
+
+class Heyoka:
+    """heyoka's batch mode. Only `run` is timed: compiling, scaling and its own memory layout are free."""
+
+    def __init__(self, states, starts, times, tol, size, system=None, compact=False):
+        self.integrator, self.count = _integrator(system or j2_system(), tol, size, compact), len(states)
+        padded = np.minimum(np.arange(-(-len(states) // size) * size), len(states) - 1).reshape(-1, size)
+        self.batches = np.ascontiguousarray((states / STATE_UNIT)[padded].transpose(0, 2, 1))
+        self.starts = (starts[padded] / TIME_UNIT).tolist() if starts.any() else [0.0] * len(padded)
+        self.grid = np.repeat(times[:, None] / TIME_UNIT, size, axis=1)
+        self.out = np.zeros((len(padded), len(times), 6, size))
+
+    def run(self):
+        integrator, state, end = self.integrator, self.integrator.state, float(self.grid[-1, 0])
+        for batch, start, out in zip(self.batches, self.starts, self.out, strict=True):
+            state[:] = batch
+            integrator.set_time(start)
+            if len(self.grid) > 1:
+                out[:] = integrator.propagate_grid(self.grid)[1]
+            else:
+                integrator.propagate_until(end)
+                out[0] = state
+
+    def states(self):
+        self.run()
+        return self.out.transpose(0, 3, 1, 2).reshape(-1, len(self.grid), 6)[: self.count] * STATE_UNIT
+
+
+@numba.njit(fastmath=True)
+def _j2_rates(_, s):
+    r2 = s[0] * s[0] + s[1] * s[1] + s[2] * s[2]
+    central = 1.0 / (r2 * np.sqrt(r2))
+    oblate = 1.5 * J2 * central / r2
+    common = oblate * (5.0 * s[2] * s[2] / r2 - 1.0) - central
+    return np.array([s[3], s[4], s[5], s[0] * common, s[1] * common, s[2] * (common - 2.0 * oblate)])
+
+
+def scipy_dop853(states, end, tol):
+    """SciPy's stepping loop on a Numba right-hand side, as hapsira does it."""
+    ends = [
+        solve_ivp(_j2_rates, (0, end / TIME_UNIT), s / STATE_UNIT, "DOP853", rtol=tol, atol=tol).y[:, -1]
+        for s in states
+    ]
+    return np.array(ends)[:, None] * STATE_UNIT

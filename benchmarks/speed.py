@@ -1,0 +1,112 @@
+"""Every speed figure in docs/performance.md. Run on a quiet machine: python benchmarks/speed.py [PART ...]"""
+
+import argparse
+import timeit
+from pathlib import Path
+
+import heyoka
+import numba
+import numpy as np
+from matplotlib.figure import Figure
+
+import projorb_fast as po
+import rivals
+from contest import OUR_TOLERANCES, CatalogContest, Contest
+from projorb_kernels.caching import cpu
+from timing import best_times
+from workloads import DAY, FAMILIES, orbits
+
+ROOT = Path(__file__).resolve().parent.parent
+WEEK = np.array([7 * DAY])
+
+
+def row(*cells):
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def race(options):
+    """heyoka's time over ours, at equal error."""
+    contests = {name: Contest(orbits(name), WEEK) for name in FAMILIES}
+    contests["low, 1 day every 60 s"] = Contest(orbits("low"), np.arange(0, DAY + 1, 60))
+    if options.catalog.exists():
+        contests["catalog, 1 day"] = CatalogContest(options.catalog)
+    row("Workload", *(f"{side}, {limit}" for limit in ("1 m", "1 cm") for side in ("Ours (tol)", "heyoka", "Ratio")))
+    row(*["---"] * 7)
+    ratios = []
+    for name, contest in contests.items():
+        results = [contest.race(metres) for metres in (1, 0.01)]
+        ratios.append([theirs / ours for _, ours, _, theirs in results])
+        row(name, *(f"{a * 1e6:.1f} ({tol:.0e}) | {b * 1e6:.1f} | {b / a:.1f}" for tol, a, _, b in results))
+    row("geometric mean of the first four", *(f" | | {mean:.1f}" for mean in np.prod(ratios[:4], axis=0) ** 0.25))
+
+
+def scipy(_):
+    """SciPy's DOP853 on the low workload at 1 m; eight orbits, since it is slow."""
+    contest = Contest(orbits("low"), WEEK)
+    few, truth = contest.states[contest.sample[:8]], contest.truth[:8]
+    for tol in 10.0 ** np.arange(-10, -13.6, -0.5):
+        if np.linalg.norm((rivals.scipy_dop853(few, WEEK[0], tol) - truth)[..., :3], axis=-1).max() <= 1e-3:
+            break
+    runs = {"ours": contest.ours(contest.our_tolerance(1)), "scipy": lambda: rivals.scipy_dop853(few, WEEK[0], tol)}
+    times = best_times(runs, rounds=3)
+    ours, theirs = times["ours"] / len(contest.states), times["scipy"] / len(few)
+    print(f"SciPy: {theirs * 1e3:.0f} ms an orbit at tol {tol:.0e}, {theirs / ours:,.0f} times ours")
+
+
+def scaling(_):
+    """Low orbits for six hours at the default tolerance."""
+    states, out = orbits("low", 1_000_000), np.zeros((1_000_000, 6))
+
+    def in_calls_of(size):
+        # Every size does the same work, so that a short run cannot slip between the machine's slow spells.
+        return lambda: [
+            po.propagate(states[k : k + size], DAY / 4, threads=1, out=out[k : k + size])
+            for k in range(0, len(out), size)
+        ]
+
+    for size, seconds in best_times({10**k: in_calls_of(10**k) for k in range(3, 7)}, rounds=2).items():
+        print(f"{size:,} orbits a call: {seconds / len(out) * 1e6:.2f} µs an orbit")
+
+
+def latency(_):
+    state = orbits("low", 1)[0]
+    seconds = min(timeit.repeat(lambda: po.propagate(state, 6000.0), number=200, repeat=15)) / 200
+    print(f"one orbit, one revolution, warm: {seconds * 1e6:.0f} µs")
+
+
+def plot(options):
+    """Work against precision."""
+    figure = Figure(figsize=(11, 3.2), layout="constrained")
+    for axes, name in zip(figure.subplots(1, 4, sharey=True), FAMILIES, strict=True):
+        contest, runs, errors = Contest(orbits(name, 256), WEEK), {}, {}
+        for tol in OUR_TOLERANCES[8::8]:
+            runs["projorb_fast", tol, 0], errors["projorb_fast", tol] = contest.ours(tol), contest.our_error(tol)
+        for tol in rivals.HEYOKA_TOLERANCES[3:]:
+            errors["heyoka", tol] = contest.heyoka_error(tol)
+            runs |= {("heyoka", tol, size): contest.heyoka(tol, size).run for size in rivals.BATCH_SIZES}
+        times = best_times(runs, rounds=5)
+        for side in ("projorb_fast", "heyoka"):
+            keys = [key for key in errors if key[0] == side]
+            best = [min(seconds for run, seconds in times.items() if run[:2] == key) for key in keys]
+            axes.loglog([errors[key] for key in keys], np.array(best) / 256 * 1e6, "o-", label=side, markersize=4)
+        axes.set(title=name, xlabel="worst error after 7 days (m)", xlim=(1e3, 1e-6))
+        axes.grid(alpha=0.3)
+    figure.axes[0].set_ylabel("µs an orbit")
+    figure.axes[-1].legend()
+    figure.savefig(options.figure, dpi=90)
+    print(f"wrote {options.figure}")
+
+
+PARTS = {part.__name__: part for part in (race, scipy, scaling, latency, plot)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
+    parser.add_argument("--catalog", type=Path, default=ROOT.parent / "shared/data/tle/celestrak_active_2026-03.3le")
+    parser.add_argument("--figure", type=Path, default=ROOT / "docs/figures/work_precision.png")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    print(f"{cpu()[1]}, Numba {numba.__version__}, heyoka {heyoka.__version__}; times in µs an orbit")
+    for name in options.parts or PARTS:
+        PARTS[name](options)
