@@ -7,7 +7,7 @@ from .lanes.arithmetic import at_least, at_most, where
 from .lanes.flow import loop, repeat
 from .lanes.memory import Index, Memory, Numbers
 from .lanes.values import Num, trace
-from .layout import Row, Setting
+from .layout import Record, Row, Setting
 from .model import Block
 from .stages import evaluate_stages, weighted_sum
 
@@ -67,7 +67,10 @@ def sample(block: Block, times: Memory, count: Index, out: Memory) -> None:
         with loop(start, stop, width) as first:
             theta = fractions.load(first - start)
             r, v = arc.to_cartesian(arc.state_at(theta * size, _variables(block, arc, theta)), block.mu)
-            out.scatter(places(first), [*r, *v])
+            record = [*r, *v]
+            if block.model.record is Record.STATE_AND_ANGLE:
+                record.append(np.nan if arc.in_time else block.angle[0] + theta * size)
+            out.scatter(places(first), record)
 
 
 def _change(block: Block, variable: int, theta: Num) -> tuple[Num, Num]:

@@ -44,7 +44,14 @@ class Row(IntEnum):
     STEP = 10  # the last step, signed
     NEXT_STEP = 11  # unsigned
     MEMORY = 12  # of the step controller
-    INPUT = 13  # from here on: the Cartesian state, then the force parameters
+    INPUT = 13  # from here on: a Record, then the force parameters
+
+
+class Record(IntEnum):
+    """What is read for an orbit and written at each time. The value is its length in doubles."""
+
+    STATE = 6
+    STATE_AND_ANGLE = 7  # the angle swept so far; NaN from a formulation in time
 
 
 class Routine(IntEnum):

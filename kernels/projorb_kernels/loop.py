@@ -32,7 +32,7 @@ def _stop(orbits: Orbits, orbit: int, code: int, direction: int) -> None:
     orbits.status[orbit] = code
     if code > 0:
         for index in range(orbits.cursor[orbit], len(orbits.times) if direction > 0 else -1, direction):
-            for k in range(6):
+            for k in range(orbits.states.shape[1]):
                 orbits.out[orbit, index, k] = math.nan
 
 
@@ -68,15 +68,17 @@ def _load(worker: Worker, orbits: Orbits, leg: Leg, lane: int, orbit: int, direc
     if orbits.status[orbit] != Code.OK.value:
         return False
     while (leg.cursor_end - orbits.cursor[orbit]) * direction > 0 and orbits.times[orbits.cursor[orbit]] == time:
-        for k in range(6):
+        for k in range(orbits.states.shape[1]):
             orbits.out[orbit, orbits.cursor[orbit], k] = orbits.states[orbit, k]
         orbits.cursor[orbit] += direction
     if time == end:
         return False
-    for k in range(6):
+    for k in range(orbits.states.shape[1]):
         work[Row.INPUT.value + k, lane] = orbits.states[orbit, k]
     for k in range(orbits.parameters.shape[1]):
-        work[Row.INPUT.value + 6 + k, lane] = orbits.parameters[min(orbit, len(orbits.parameters) - 1), k]
+        work[Row.INPUT.value + orbits.states.shape[1] + k, lane] = orbits.parameters[
+            min(orbit, len(orbits.parameters) - 1), k
+        ]
     work[Row.LIVE.value, lane] = work[Row.FRESH.value, lane] = 1.0
     work[Row.TIME.value, lane] = work[Row.FIRST_TIME.value, lane] = time
     work[Row.STEPS.value, lane] = orbits.steps[orbit]
@@ -118,7 +120,7 @@ def _write_outputs(worker: Worker, orbits: Orbits, leg: Leg, lane: int, until: f
         cursor += direction
     count, lowest = abs(cursor - first), min(first, cursor + 1)
     if count:
-        out = address(orbits.out) + 48 * (orbit * len(orbits.times) + lowest)
+        out = address(orbits.out) + 8 * orbits.states.shape[1] * (orbit * len(orbits.times) + lowest)
         sample(worker, lane, address(orbits.times) + 8 * lowest, count, out)
     orbits.cursor[orbit] = cursor
     return count
@@ -141,7 +143,7 @@ def _attend(worker: Worker, orbits: Orbits, leg: Leg, lane: int, direction: int)
         written = _write_outputs(worker, orbits, leg, lane, time, direction)
         if code == Code.NEEDS_COWELL.value or (arrived and leg.keep_end_state):
             probe(worker, lane, time)
-            for k in range(6):
+            for k in range(orbits.states.shape[1]):
                 orbits.states[orbit, k] = worker.probe[1 + k]
     if arrived or code != Code.OK.value:
         orbits.clock[orbit], orbits.steps[orbit] = time, work[Row.STEPS.value, lane]

@@ -11,7 +11,7 @@ from .formulations import FORMULATIONS, Arc
 from .lanes.flow import in_parts
 from .lanes.memory import Index, Memory, Numbers, Rows
 from .lanes.values import Mask, Num
-from .layout import Row, Setting
+from .layout import Record, Row, Setting
 from .methods import METHODS
 from .methods.tableau import Tableau
 from .projective import Coordinates
@@ -23,6 +23,7 @@ class Model:
     method: str
     forces: tuple[Force, ...]
     width: int  # orbits in a block
+    record: Record = Record.STATE
 
     @property
     def part_width(self) -> int:
@@ -49,13 +50,14 @@ class Model:
     def first_rows(self) -> dict[str, int]:
         """Where each part of a block's workspace starts; the last entry is its size."""
         sizes = {
-            "input": 6,
+            "input": int(self.record),
             "parameters": sum(force.parameter_count for force in self.forces),
             "state": self.arc.state_size,
             "next_state": self.arc.state_size,
             "energy": 1,
             "time_remainder": 1,
             "duration": 1,
+            "angle": 1,
             "stages": len(self.tableau.stages) * self.variable_count,
             "interpolant": (3 + len(self.tableau.dense)) * self.variable_count,
         }
@@ -74,7 +76,7 @@ class Block:
             return Numbers(self.rows + model.first_rows[name])
 
         self.input, self.state, self.next_state = part("input"), part("state"), part("next_state")
-        self.energy, self.duration = part("energy"), part("duration")
+        self.energy, self.duration, self.angle = part("energy"), part("duration"), part("angle")
         self.time_remainder = part("time_remainder")  # what rounding dropped from Row.TIME
         self.stages, self.interpolant = part("stages"), part("interpolant")
 

@@ -4,7 +4,7 @@ from math import log2
 
 from .formulations import Arc
 from .lanes.arithmetic import at_least, at_most, rough_exp2, rough_log2, where
-from .lanes.values import Lanes, Mask, Num
+from .lanes.values import Lanes, Mask, Num, is_constant
 from .layout import Code, Row, Setting
 from .model import Block
 
@@ -22,7 +22,7 @@ def first_step(block: Block, arc: Arc) -> Num:
     return where(fixed > 0.0, fixed, at_most(radians / (arc.frequency() * arc.time_rate()), arc.largest_step))
 
 
-def judge(block: Block, arc: Arc, squared_error: Lanes, possible: Mask) -> tuple[Mask, Num]:
+def judge(block: Block, arc: Arc, squared_error: Lanes, reach: Num, possible: Mask) -> tuple[Mask, Num]:
     """Set NEXT_STEP. Returns which lanes accept their step, and their fault codes."""
     rows, power = block.rows, block.model.tableau.error_power
     tolerance, fixed = block.settings[Setting.TOLERANCE], block.settings[Setting.FIXED_STEP]
@@ -34,7 +34,7 @@ def judge(block: Block, arc: Arc, squared_error: Lanes, possible: Mask) -> tuple
         # Errors cancel round an orbit if the steps are even, so answer small changes slowly.
         damped = change * _DAMPING + at_least(change - _DAMPED_BELOW, 0.0)
         change = where(ratio <= 1.0, damped, change)
-        reach = arc.reach(rows[Row.STEP])
+    if not is_constant(reach, 0):
         possible &= reach <= 1.0
         change = at_most(change, at_least(_SAFETY - 0.5 * rough_log2(abs(reach)), -1.0))
     possible &= squared_error >= 0.0

@@ -4,7 +4,7 @@ from .formulations import Arc
 from .lanes.arithmetic import where
 from .lanes.memory import Index
 from .lanes.values import Mask, Num
-from .layout import Code, Row, Setting
+from .layout import Code, Record, Row, Setting
 from .model import Block
 from .projective import Coordinates
 from .stages import evaluate_stages, weighted_sum
@@ -27,6 +27,8 @@ def begin(block: Block) -> Mask:
     if model.conservative:
         block.energy[0] = where(fresh, block.total_energy(arc.start), block.energy[0])
     block.time_remainder[0] = where(fresh, 0.0, block.time_remainder[0])
+    if model.record is Record.STATE_AND_ANGLE:
+        block.angle[0] = where(fresh, block.input[6], block.angle[0])
     fault = _momentum_fault(block, arc.start)
     starting = {Row.NEXT_STEP: first_step(block, arc), Row.FAULT: fault, Row.ACCEPTED: 0.0, Row.MEMORY: 0.0}
     for row, value in starting.items():
@@ -67,7 +69,7 @@ def _finish(block: Block) -> Mask:
     block.duration[0] = duration
 
     possible = (end.u > 0.0) & (direction * duration > 0.0)
-    accepted, fault = judge(block, arc, error, possible)
+    accepted, fault = judge(block, arc, error, arc.reach(size, y), possible)
 
     rows[Row.STEPS] = rows[Row.STEPS] + 1.0
     rows[Row.REACHED] = rows[Row.TIME] + (block.time_remainder[0] + where(accepted, duration, 0.0))
@@ -83,6 +85,8 @@ def _finish(block: Block) -> Mask:
 def _commit(block: Block) -> None:
     accepted, count = block.flag(Row.ACCEPTED), block.model.arc.state_size
     block.state.write(where(accepted, block.next_state.read(count), block.state.read(count)))
+    if block.model.record is Record.STATE_AND_ANGLE:
+        block.angle[0] = block.angle[0] + where(accepted, block.rows[Row.STEP], 0.0)
     # Compensated summation: millions of steps lose no time to rounding.
     time, gain = block.rows[Row.TIME], block.time_remainder[0] + where(accepted, block.duration[0], 0.0)
     block.rows[Row.TIME] = time + gain

@@ -16,12 +16,12 @@ class Orbits(NamedTuple):
 
     parameters: Any  # (n, p), or (1, p) when all orbits share them
     times: Any  # (m,), ascending
-    states: Any  # (n, 6), at `clock`
+    states: Any  # (n, k): a Record at `clock`
     clock: Any  # (n,)
     cursor: Any  # (n,): the index of the next time to write
     status: Any  # (n,): a Code
     steps: Any  # (n,)
-    out: Any  # (n, m, 6)
+    out: Any  # (n, m, k)
 
 
 class Worker(NamedTuple):
@@ -29,7 +29,7 @@ class Worker(NamedTuple):
     settings: Any
     work: Any  # (rows, lanes)
     ledger: Any
-    probe: Any  # room for one time and one state
+    probe: Any  # room for one time and one Record
 
 
 @helper

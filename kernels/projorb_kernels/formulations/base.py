@@ -69,6 +69,11 @@ class Arc(ABC):
     def squared_error(self, error: list[Num]) -> Num:
         """The squared size of an error in y, as a fraction of the radius and the speed."""
 
+    def squared_angle_error(self, error: Num) -> Num:
+        """For an error in the angle along the orbit, which on a steep arc moves the radius too."""
+        start = self.start
+        return (error * error) * (start.speed_squared / (start.p.squared() * (start.u * start.u)))
+
     def elapsed(self, x: Num, y: list[Num]) -> Num:
         """Seconds since the start of the step."""
         return x
@@ -77,7 +82,7 @@ class Arc(ABC):
         """dt/dx at the start."""
         return 1.0
 
-    def reach(self, x: Num) -> Num:
+    def reach(self, x: Num, y: list[Num]) -> Num:
         """Grows as x². A step is valid only while this is at most 1."""
         return 0.0
 
@@ -136,5 +141,5 @@ class AngularArc(Arc):
     def time_rate(self) -> Num:
         return 1.0 / (self.momentum * (self.start.u * self.start.u))
 
-    def reach(self, x: Num) -> Num:
+    def reach(self, x: Num, y: list[Num]) -> Num:
         return self.kepler_time(x)[2]
