@@ -4,11 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from . import classical as classical
+    from . import coordinates as coordinates
+    from . import dynamics as dynamics
     from . import elements as elements
+    from . import mee as mee
     from ._body import EARTH as EARTH
     from ._body import Body as Body
     from ._catalog import Catalog as Catalog
+    from ._compare import compare as compare
     from ._forces.gravity import J2 as J2
+    from ._kepler import kepler as kepler
     from ._messages import ProjorbWarning as ProjorbWarning
     from ._propagate import propagate as propagate
     from ._read import read_catalog as read_catalog
@@ -27,6 +33,12 @@ _HOMES = {
     "read_catalog": "._read",
     "Result": "._result",
     "Status": "._status",
+    "classical": ".classical",
+    "coordinates": ".coordinates",
+    "dynamics": ".dynamics",
+    "mee": ".mee",
+    "kepler": "._kepler",
+    "compare": "._compare",
 }
 __all__ = list(_HOMES)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from projorb_kernels.layout import Code, Setting
+from projorb_kernels.layout import Code, Record, Setting
 from projorb_kernels.loop import Leg
 from projorb_kernels.model import Model
 from projorb_kernels.routines import block_width
@@ -55,14 +55,25 @@ def _settings(job: Job, terms: list[Term], direction: int, end: float) -> Floats
     return settings
 
 
+def _first_records(states: Floats, record: Record) -> Floats:
+    records = np.zeros((len(states), record))
+    records[:, :6] = states
+    return records
+
+
 def integrate(job: Job, times: Floats, out: Floats, on_progress: Callable[[float], None] | None = None) -> Outcome:
-    """Fill `out` (n, m, 6) for ascending `times` (m,). `on_progress` is told the share that is done."""
+    """Fill `out` (n, m, k), where k selects the `Record`, for ascending `times` (m,).
+
+    `on_progress` is told the share that is done.
+    """
     count, times = len(job), np.ascontiguousarray(times, np.float64)
     status, stop_time, steps = np.zeros(count, np.int8), np.full(count, np.nan), np.zeros(count, np.int64)
     terms = [force._term(Scene(job.body, job.epoch, job.starts)) for force in job.forces]
     if not (count and len(times)):
         return Outcome(status, stop_time, steps)
-    model = Model(job.formulation, job.method, tuple(term.kernel for term in terms), block_width())
+    model = Model(
+        job.formulation, job.method, tuple(term.kernel for term in terms), block_width(), Record(out.shape[2])
+    )
     parameters, first_ahead = _parameter_table(terms, count), np.empty(count, np.int64)
     first_ahead[:] = times.searchsorted(job.starts)
     directions = [1] * bool(first_ahead.min() < len(times)) + [-1] * bool(first_ahead.max() > 0)
@@ -74,7 +85,16 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Callable[[float
                 on_progress((done + ended / count) / len(directions))
 
         clock, cursor = np.full(count, job.starts), first_ahead - (direction < 0)
-        orbits = Orbits(parameters, times, job.states.copy(), clock, cursor, np.zeros(count, np.int8), steps, out)
+        orbits = Orbits(
+            parameters,
+            times,
+            _first_records(job.states, model.record),
+            clock,
+            cursor,
+            np.zeros(count, np.int8),
+            steps,
+            out,
+        )
         end, cursor_end = (times[-1], len(times)) if direction > 0 else (times[0], -1)
         settings = _settings(job, terms, direction, end)
         run_leg(model, settings, orbits, Leg(Code.OK.value, cursor_end, False), job.threads, report)

@@ -41,7 +41,7 @@ class Job:
     def __len__(self) -> int:
         return len(self.states)
 
-    def part(self, rows: slice) -> Job:
+    def part(self, rows: Any) -> Job:
         return replace(
             self, states=self.states[rows], starts=self.starts[rows] if np.ndim(self.starts) else self.starts
         )

@@ -1,6 +1,7 @@
 """The one entry point for integrating orbits."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -104,6 +105,7 @@ def propagate(
         status=Status(status[0]) if single else status,
         stop_time=stop_time[0] if single else stop_time,
         evaluations=evaluations[0] if single else evaluations,
+        _job=replace(job, states=job.states.copy()),
     )
 
 

@@ -1,11 +1,25 @@
 """What `propagate` returns."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from projorb_kernels.layout import Record
+
 from ._checks import Floats
+from ._engine import integrate
+from ._job import Job
+from .elements import from_cartesian
+
+
+class OsculatingElements(NamedTuple):
+    """`po.elements.to_cartesian(elements, tau)` gives the states back."""
+
+    elements: Floats
+    """(Q, P, U, W); shape: orbits' shape + times' shape + (8,)."""
+    tau: Floats
+    """In rad; shape: orbits' shape + times' shape."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -27,6 +41,26 @@ class Result:
 
     It does not depend on the output grid: DOP853's four more for a step that holds an output are left out.
     """
+
+    _job: Job
+
+    def elements(self) -> OsculatingElements:
+        """The paper's osculating elements and the angle τ, which is 0 at each orbit's starting state.
+
+        Summing τ takes one more propagation. Both are NaN once an orbit has stopped, or has too
+        little angular momentum for them (semi-latus rectum under 1e-4 of the radius).
+        """
+        job = (
+            self._job
+            if self._job.formulation == "projective"
+            else replace(self._job, formulation="projective", step=None)
+        )
+        times, places = np.unique(self.times.ravel(), return_inverse=True)
+        records = np.empty((len(job), len(times), Record.STATE_AND_ANGLE))
+        integrate(job, times, records)
+        tau = records[:, places, -1].reshape(self.states.shape[:-1])
+        with np.errstate(all="ignore"):
+            return OsculatingElements(from_cartesian(self.states, tau, job.body.mu), tau)
 
     def __repr__(self) -> str:
         failed = np.count_nonzero(self.status)

@@ -7,10 +7,13 @@ from typing import Any, NoReturn
 
 import click
 
+from .compare import compare
 from .propagate import propagate
 
 
-@click.group(commands=[propagate], context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.group(
+    commands=[propagate, compare], context_settings={"help_option_names": ["-h", "--help"], "show_default": True}
+)
 @click.version_option(package_name="projorb_fast")
 def projorb() -> None:
     """Propagate many orbits, fast. Units are km, km/s and s; dates are UTC."""

@@ -44,13 +44,23 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 FILE = click.Path(path_type=Path)
 
+METHODS = click.Choice(["dop853", "rk45"])
+FORMULATIONS = click.Choice(
+    ["projective", "projective-time", "projective-coordinates", "mee", "mee-longitude", "cowell"]
+)
+
+object_option = click.option(
+    "--object", "which", metavar="ID|NAME", help="Which object of the file, if it has several."
+)
+plot_option = click.option("--plot", type=FILE, help="Draw a figure to this .png, .svg or .pdf.")
 time_options = together(
     click.option("--span", type=Duration(), required=True, help="How far to go from the epoch: 90min, 1d, -2h."),
     click.option("--every", type=Duration(positive=True), help="Time between outputs.  [default: the span]"),
     click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's latest epoch]"),
 )
 integrator_options = together(
-    click.option("--method", type=click.Choice(["dop853", "rk45"]), default="dop853"),
+    click.option("--formulation", type=FORMULATIONS, default="projective"),
+    click.option("--method", type=METHODS, default="dop853"),
     click.option("--tol", type=float, default=1e-10, help="Relative error allowed in one step."),
     click.option("--min-radius", type=float, help="Stop an orbit at this radius in km.  [default: Earth's]"),
     click.option("--max-steps", type=int, default=10_000_000, help="Stop an orbit after this many steps."),
@@ -71,3 +81,29 @@ def load_catalog(file: Path) -> Catalog:
         more = len(catalog.skipped) - _MOST_LISTED
         click.echo(f"skipped {more:,} more; read_catalog(file).skipped lists them all", err=True)
     return catalog
+
+
+def load_object(file: Path, which: str | None) -> Catalog:
+    """One object of a file, by id or name. Of several entries for it, the latest."""
+    catalog = load_catalog(file)
+    if which is not None:
+        labels = catalog.ids.astype(str)
+        catalog = catalog[(labels == which) | (labels == which.lstrip("0")) | (catalog.names == which)]
+        if not len(catalog):
+            raise ValueError(f"{file} has no object with the id or name {which!r}")
+    if len(ids := list(dict.fromkeys(catalog.ids.tolist()))) > 1:
+        raise ValueError(f"{len(ids):,} objects in {file} fit; choose one by its id, as in --object {ids[0]}")
+    if len(catalog) > 1:
+        click.echo(f"using the latest of {len(catalog):,} entries for object {ids[0]}", err=True)
+    return catalog[catalog.epochs.argmax()]
+
+
+def check_paths(source: Path, output: Path | None, plot: Path | None) -> None:
+    """Refuse before the work what would fail, or do harm, after it."""
+    from .._plots import check_plot
+
+    if plot:
+        check_plot(plot)
+    for path in (output, plot):
+        if path and path.exists() and source.exists() and path.samefile(source):
+            raise ValueError(f"{path} is the input file; choose another output")

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from .options import FILE, integrator_options, load_catalog, time_options
+from .options import FILE, check_paths, integrator_options, load_catalog, time_options
 
 
 @click.command()
@@ -25,9 +25,8 @@ def propagate(file: Path, span: float, every: float | None, output: Path, **opti
 
     started = perf_counter()
     check_output(output)
+    check_paths(file, output, None)
     catalog = load_catalog(file)
-    if output.exists() and output.samefile(file):
-        raise ValueError(f"{output} is the input file; choose another output")
     job, grid = make_job(catalog, **options), Grid(span, every or abs(span) or 1.0)
     with progress_bar(sys.stderr.isatty()) as show:
         stream = Stream(catalog, job, grid, show)

@@ -1,0 +1,42 @@
+"""`projorb compare`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .options import FORMULATIONS, METHODS, Duration, check_paths, load_object, object_option, plot_option
+
+
+@click.command()
+@click.argument("orbit", default="paper")
+@object_option
+@click.option("--span", type=Duration(), help="How far to go.  [default: 1d, or the case's own]")
+@click.option("--formulation", "formulations", type=FORMULATIONS, multiple=True, help="Only these; repeatable.")
+@click.option("--method", "methods", type=METHODS, multiple=True, help="Only these; repeatable.")
+@plot_option
+def compare(orbit: str, which: str | None, plot: Path | None, formulations: Any, methods: Any, **options: Any) -> None:
+    """Find the work that each formulation and method needs for 1 m and 1 mm.
+
+    ORBIT is a file, or one of paper, low, geostationary, molniya, e0.95 and flyby.
+    """
+    from .._compare import compare
+    from .._compare.cases import CASES
+
+    built_in = orbit.lower() in CASES
+    if not (built_in or Path(orbit).exists()):
+        raise ValueError(f"{orbit} is neither a file nor one of {', '.join(CASES)}")
+    if built_in and which:
+        raise ValueError("--object chooses from a file, not from a built-in case")
+    check_paths(Path(orbit), None, plot)
+    comparison = compare(
+        orbit if built_in else load_object(Path(orbit), which),
+        formulations=formulations or None,
+        methods=methods or None,
+        progress=sys.stderr.isatty(),
+        **options,
+    )
+    click.echo(comparison)
+    if plot:
+        comparison.plot(plot)
