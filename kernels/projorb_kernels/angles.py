@@ -1,4 +1,4 @@
-"""Sines and cosines as short polynomials: vector code with no library call."""
+"""Trigonometry as short polynomials: vector code with no library call."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from numpy.polynomial import chebyshev
 
-from .lanes.arithmetic import polynomial, rint
+from .lanes.arithmetic import polynomial, rint, sqrt, where
 from .lanes.values import Num
 
 LARGEST_SMALL_ANGLE = 2.0
@@ -23,6 +23,15 @@ def _economised(odd: bool, terms: int) -> list[float]:
 
 
 _HALF_SINE, _HALF_COSINE = _economised(True, 8), _economised(False, 8)
+
+
+def arctangent(y: Num, x: Num) -> Num:
+    """The angle of the point (x, y), for y >= 0."""
+    tangent = y / (sqrt(x * x + y * y) + abs(x))
+    for _ in range(2):  # each halves the angle again
+        tangent = tangent / (1.0 + sqrt(1.0 + tangent * tangent))
+    acute = tangent * polynomial([8.0 * (-1) ** k / (2 * k + 1) for k in range(11)], tangent * tangent)
+    return where(x < 0.0, pi - acute, acute)
 
 
 class Angle(NamedTuple):

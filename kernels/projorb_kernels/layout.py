@@ -12,7 +12,7 @@ class Code(IntEnum):
     MAX_STEPS = 3
     STEP_TOO_SMALL = 4
     STEP_TOO_LARGE = 5
-    NEEDS_COWELL = -1  # too little angular momentum: go on from here in Cowell's equations
+    NEEDS_COWELL = -1  # the variables have broken down: go on from here in Cowell's equations
 
 
 class Setting(IntEnum):

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from .caching import native_width
-from .forces.base import Acceleration, Force, Point
+from .forces.base import Acceleration, Force, Inputs, Point
 from .formulations import FORMULATIONS, Arc
 from .lanes.flow import in_parts
 from .lanes.memory import Index, Memory, Numbers, Rows
@@ -52,6 +52,7 @@ class Model:
         sizes = {
             "input": int(self.record),
             "parameters": sum(force.parameter_count for force in self.forces),
+            "kept": sum(force.kept_count for force in self.forces),
             "state": self.arc.state_size,
             "next_state": self.arc.state_size,
             "energy": 1,
@@ -91,21 +92,23 @@ class Block:
     def arc(self, state: Numbers) -> Arc:
         return self.model.arc(state.read(self.model.arc.state_size), self.mu)
 
-    def forces(self) -> Iterator[tuple[Force, list[Num], Memory]]:
-        """Each force with its parameters and its table."""
-        row = self.model.first_rows["parameters"]
+    def forces(self) -> Iterator[tuple[Force, Inputs]]:
+        row, kept = self.model.first_rows["parameters"], self.model.first_rows["kept"]
         for place, force in enumerate(self.model.forces):
             table = Memory.at_address(self.settings.index(Setting.TABLES + place))
-            yield force, [self.rows[row + k] for k in range(force.parameter_count)], table
-            row += force.parameter_count
+            parameters = [self.rows[row + k] for k in range(force.parameter_count)]
+            yield force, Inputs(parameters, table, self.rows + kept, self.flag(Row.LIVE))
+            row, kept = row + force.parameter_count, kept + force.kept_count
+
+    def point(self, x: Coordinates, elapsed: Num = 0.0) -> Point:
+        """`elapsed` seconds into the step."""
+        return Point(x, self.rows[Row.TIME] + (self.time_remainder[0] + elapsed), self.mu)
 
     def acceleration(self, x: Coordinates, elapsed: Num) -> Acceleration:
-        """The sum of the forces, `elapsed` seconds into the step."""
-        at = Point(x, self.rows[Row.TIME] + (self.time_remainder[0] + elapsed))
-        return sum((force.acceleration(at, own, table) for force, own, table in self.forces()), Acceleration())
+        at = self.point(x, elapsed)
+        return sum((force.acceleration(at, own) for force, own in self.forces()), Acceleration())
 
     def total_energy(self, x: Coordinates) -> Num:
         """For conservative forces only."""
-        at = Point(x, 0.0)
-        potential = sum(force.potential(at, own, table) for force, own, table in self.forces())
+        potential = sum(force.potential(self.point(x), own) for force, own in self.forces())
         return 0.5 * x.speed_squared - self.mu * x.u + potential

@@ -34,9 +34,9 @@ def run_leg(
     orbits: Orbits,
     leg: Leg,
     threads: int,
-    on_progress: Callable[[int], None] | None = None,
+    on_progress: Callable[[float], None] | None = None,
 ) -> None:
-    """Advance `orbits` in place. `on_progress` is told how many orbits have been started and ended."""
+    """Advance `orbits` in place. `on_progress` is told the share of the orbits that are done."""
     count = len(orbits.states)
     threads = max(1, min(threads, -(-count // model.width)))
     workers = (
@@ -52,7 +52,7 @@ def run_leg(
         arguments = workers, tuple(orbits), tuple(leg), queue, budget
         live = advance_one_thread(*arguments, 0) if threads == 1 else advance_all_threads(*arguments)
         if on_progress:
-            on_progress(min(int(queue[0]), count) - live)
+            on_progress((min(int(queue[0]), count) - live) / count)
         if not live:
             return
         budget = max(1, int(budget * min(16.0, _SLICE_SECONDS / (perf_counter() - started + 1e-9))))

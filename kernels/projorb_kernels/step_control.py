@@ -10,6 +10,7 @@ from .model import Block
 
 _SAFETY, _LEAST_CHANGE, _MOST_CHANGE = log2(0.8), log2(0.2), log2(3.0)
 _DAMPING, _DAMPED_BELOW = 0.05, 0.5
+_STALLED = 1e-11  # a step this short, in radians of the orbit
 # A fixed step with a larger estimated error than this gives numbers that mean nothing.
 _WORST_FIXED_ERROR = 1e-2
 
@@ -44,9 +45,16 @@ def judge(block: Block, arc: Arc, squared_error: Lanes, reach: Num, possible: Ma
     rows[Row.MEMORY] = where(accepted, 0.0, 1.0)
     adaptive = at_most(size * rough_exp2(at_least(at_most(change, ceiling), _LEAST_CHANGE)), arc.largest_step)
     # Even a fixed step gives way where it would leave the conic.
-    rows[Row.NEXT_STEP] = where(is_fixed, where(accepted, at_most(2.0 * size, fixed), 0.5 * size), adaptive)
+    proposed = where(is_fixed, where(accepted, at_most(2.0 * size, fixed), 0.5 * size), adaptive)
+    # A step that a force cut short, and that went well, says nothing against the longer one.
+    untried = accepted & (size < rows[Row.NEXT_STEP]) & (proposed > size)
+    rows[Row.NEXT_STEP] = where(untried, at_least(proposed, rows[Row.NEXT_STEP]), proposed)
 
     seconds = rows[Row.NEXT_STEP] * arc.time_rate()
     moving = (seconds * arc.frequency() > 1e-14) & (seconds > 1e-18 * abs(rows[Row.TIME] - rows[Row.FIRST_TIME]))
     meaningless = is_fixed & possible & (squared_error > _WORST_FIXED_ERROR**2)
-    return accepted & ~meaningless, where(meaningless, Code.STEP_TOO_LARGE, where(moving, Code.OK, Code.STEP_TOO_SMALL))
+    fault = where(moving, Code.OK, Code.STEP_TOO_SMALL)
+    if arc.needs_momentum:
+        # A strong force can stall the variables, as when it turns the true longitude back. The orbit itself is fine.
+        fault = where(accepted & ~is_fixed & (seconds * arc.frequency() < _STALLED), Code.NEEDS_COWELL, fault)
+    return accepted & ~meaningless, where(meaningless, Code.STEP_TOO_LARGE, fault)

@@ -1,7 +1,8 @@
 """The vector routines that start orbits and take one step for a whole block."""
 
+from .forces.fitted import SEGMENT, Fitted
 from .formulations import Arc
-from .lanes.arithmetic import where
+from .lanes.arithmetic import at_most, where
 from .lanes.memory import Index
 from .lanes.values import Mask, Num
 from .layout import Code, Record, Row, Setting
@@ -43,9 +44,18 @@ def step(block: Block) -> Index:
     The step stays in the workspace, for the interpolant, until the next call commits it.
     """
     _commit(block)
-    block.rows[Row.STEP] = block.settings[Setting.DIRECTION] * block.rows[Row.NEXT_STEP]
+    block.rows[Row.STEP] = block.settings[Setting.DIRECTION] * _prepared_step(block)
     evaluate_stages(block, block.arc(block.state), block.rows[Row.STEP], range(block.model.tableau.step_stages))
     return block.in_parts(_finish)
+
+
+def _prepared_step(block: Block) -> Num:
+    """Get the forces ready, and cut the controller's step to what they allow."""
+    arc, size, direction = block.arc(block.state), block.rows[Row.NEXT_STEP], block.settings[Setting.DIRECTION]
+    for force, own in block.forces():
+        if (seconds := force.prepare(block.point(arc.start), own, direction)) is not None:
+            size = at_most(arc.step_within(seconds, direction), size)
+    return size
 
 
 def _finish(block: Block) -> Mask:
@@ -69,11 +79,13 @@ def _finish(block: Block) -> Mask:
     block.duration[0] = duration
 
     possible = (end.u > 0.0) & (direction * duration > 0.0)
+    if any(isinstance(force, Fitted) for force in model.forces):
+        possible &= direction * duration <= SEGMENT
     accepted, fault = judge(block, arc, error, arc.reach(size, y), possible)
 
     rows[Row.STEPS] = rows[Row.STEPS] + 1.0
     rows[Row.REACHED] = rows[Row.TIME] + (block.time_remainder[0] + where(accepted, duration, 0.0))
-    fault = where(accepted & (fault < 1.0), _momentum_fault(block, end), fault)
+    fault = where(accepted & (abs(fault) < 1.0), _momentum_fault(block, end), fault)
     fault = where(rows[Row.STEPS] >= block.settings[Setting.MAX_STEPS], Code.MAX_STEPS, fault)
     near_ground = accepted & _near_ground(block, arc, end)
     rows[Row.ACCEPTED], rows[Row.NEAR_GROUND] = where(accepted, 1.0, 0.0), where(near_ground, 1.0, 0.0)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 
-from ..lanes.memory import Memory
-from ..lanes.values import Num
+from ..lanes.memory import Memory, Rows
+from ..lanes.values import Mask, Num
 from ..vectors import ZERO, Vector
 
 if TYPE_CHECKING:
@@ -38,29 +38,58 @@ Perturbation: TypeAlias = Callable[["Coordinates"], Acceleration]
 class Point:
     """Where and when a force is evaluated: km, km/s and s, in inertial axes."""
 
-    def __init__(self, x: Coordinates, time: Num) -> None:
-        self.q, self.u, self.velocity, self.time = x.q, x.u, x.velocity, time
+    def __init__(self, x: Coordinates, time: Num, mu: Num) -> None:
+        self.q, self.p, self.u, self.velocity, self.time, self.mu = x.q, x.p, x.u, x.velocity, time, mu
         self.distance = 1.0 / x.u
         self.position = x.q * self.distance
 
 
+class Inputs(NamedTuple):
+    """The numbers of one force."""
+
+    parameters: Sequence[Num]  # per orbit
+    table: Memory  # shared by all orbits
+    kept: Rows  # per lane, from step to step
+    live: Mask  # the lanes that hold an orbit
+
+
 @dataclass(frozen=True)
 class Force(ABC):
-    """A force's code. Its fields choose the code; its numbers arrive at run time.
-
-    `parameters` are per orbit, and `table` is shared by all.
-    """
+    """A force's code. Its fields choose the code; its numbers arrive at run time."""
 
     conservative: ClassVar[bool] = False
     """Whether `potential` exists and does not depend on time."""
 
     @property
-    @abstractmethod
-    def parameter_count(self) -> int: ...
+    def parameter_count(self) -> int:
+        return 0
+
+    @property
+    def kept_count(self) -> int:
+        return 0
 
     @abstractmethod
-    def acceleration(self, at: Point, parameters: Sequence[Num], table: Memory) -> Acceleration: ...
+    def acceleration(self, at: Point, own: Inputs) -> Acceleration: ...
 
-    def potential(self, at: Point, parameters: Sequence[Num], table: Memory) -> Num:
+    def potential(self, at: Point, own: Inputs) -> Num:
         """Energy per unit mass, km²/s²."""
         raise NotImplementedError
+
+    def prepare(self, at: Point, own: Inputs, direction: Num) -> Num | None:
+        """Get ready for a step from `at`. Returns the seconds that it should last at most, if there is a limit."""
+        return None
+
+
+@dataclass(frozen=True)
+class Axial(Force):
+    """A force that is symmetric about a fixed pole: z, or if `tilted` the last three parameters."""
+
+    tilted: bool
+    own_count: ClassVar[int] = 0  # the parameters before the pole
+
+    @property
+    def parameter_count(self) -> int:
+        return self.own_count + 3 * self.tilted
+
+    def pole(self, own: Inputs) -> Vector:
+        return Vector(*own.parameters[-3:]) if self.tilted else Vector(0.0, 0.0, 1.0)

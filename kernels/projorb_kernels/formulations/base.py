@@ -82,6 +82,10 @@ class Arc(ABC):
         """dt/dx at the start."""
         return 1.0
 
+    def step_within(self, seconds: Num, direction: Num) -> Num:
+        """A length of x that takes about this long, or less."""
+        return seconds
+
     def reach(self, x: Num, y: list[Num]) -> Num:
         """Grows as x². A step is valid only while this is at most 1."""
         return 0.0
@@ -140,6 +144,10 @@ class AngularArc(Arc):
 
     def time_rate(self) -> Num:
         return 1.0 / (self.momentum * (self.start.u * self.start.u))
+
+    def step_within(self, seconds: Num, direction: Num) -> Num:
+        growth = 1.0 + at_least(-direction * self.start.w, 0.0) * self.start.u * seconds
+        return seconds / (self.time_rate() * growth)
 
     def reach(self, x: Num, y: list[Num]) -> Num:
         return self.kepler_time(x)[2]

@@ -1,11 +1,14 @@
 """The functions that kernels may call, for lanes and for NumPy arrays alike."""
 
 from collections.abc import Sequence
+from math import factorial, log
 
 import numpy as np
 from llvmlite import ir
 
 from .values import INT64, Lanes, Mask, Num, llvm, trace, vector, vector_type
+
+_EXP = [1.0 / factorial(k) for k in range(12)]
 
 
 def sqrt(x: Num) -> Num:
@@ -14,6 +17,10 @@ def sqrt(x: Num) -> Num:
 
 def rint(x: Num) -> Num:
     return llvm("rint", x) if isinstance(x, Lanes) else np.rint(x)
+
+
+def floor(x: Lanes) -> Lanes:
+    return llvm("floor", x)
 
 
 def where(condition: Num, if_true: Num, if_false: Num) -> Num:
@@ -40,6 +47,15 @@ def polynomial(coefficients: Sequence[Num], x: Num) -> Num:
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
     return total
+
+
+def exp(x: Num) -> Num:
+    """Held between e^-200 and e^200, so that nothing downstream turns subnormal. NaN gives the least."""
+    x = at_most(at_least(x, -200.0), 200.0)
+    power, builder, integers = rint(x * (1.0 / log(2.0))), trace().builder, vector_type(INT64)
+    # Beside 2^52, a whole number sits in the lowest bits; shifted up, it is the exponent field.
+    field = builder.shl(builder.bitcast((power + (2.0**52 + 1023)).value, integers), ir.Constant(integers, 52))
+    return polynomial(_EXP, x - power * log(2.0)) * Lanes(builder.bitcast(field, vector_type()))
 
 
 def rough_log2(x: Lanes) -> Lanes:

@@ -33,6 +33,14 @@ def repeat(most: int) -> Iterator[Callable[[Mask], None]]:
     builder.position_at_end(after)
 
 
+@contextmanager
+def if_any(mask: Mask) -> Iterator[None]:
+    """Skip the body if no lane needs it. It must leave the other lanes' results as they were."""
+    builder = trace().builder
+    with builder.if_then(builder.icmp_unsigned("!=", mask.bits(), INT64(0))):
+        yield
+
+
 def choose(index: Index, cases: Sequence[int], compute: Callable[[int], list[Num]], count: int) -> list[Num]:
     """The `count` numbers of compute(index), traced once for each value that index can take."""
     builder, result = trace().builder, Numbers.on_stack(count)

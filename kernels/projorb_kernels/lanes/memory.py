@@ -39,6 +39,13 @@ class Index:
         return Index(builder.select(builder.icmp_signed("<", self.value, bound), self.value, bound))
 
 
+def indices(x: Lanes) -> list[Index]:
+    """Each lane's whole number. It must be in range even in idle lanes, so clamp it first."""
+    builder = trace().builder
+    whole = builder.fptosi(x.value, vector_type(INT32))
+    return [Index(builder.sext(builder.extract_element(whole, INT32(lane)), INT64)) for lane in range(trace().width)]
+
+
 class Memory:
     """Doubles from some address on. Offsets count doubles."""
 

@@ -1,0 +1,95 @@
+"""The pressure of sunlight on a sphere, with the conical shadow of a spherical body."""
+
+from dataclasses import dataclass
+from math import pi
+
+from ..angles import arctangent
+from ..lanes.arithmetic import at_least, at_most, sqrt, where
+from ..lanes.flow import if_any
+from ..lanes.memory import Numbers
+from ..lanes.values import Num
+from ..vectors import Vector
+from .base import Acceleration, Inputs, Point
+from .fitted import Fitted
+
+_SUN_RADIUS, _AU = 695700.0, 149597870.7  # km
+_PRESSURE = 4.56e-6  # N/m² at 1 au
+_FASTEST_SHADOW = 2.1e-7  # rad/s, at perihelion
+
+
+def _segment(radius: Num, to_chord: Num, half_chord: Num) -> Num:
+    """The area of a disc beyond a chord."""
+    return radius * radius * arctangent(half_chord, to_chord) - to_chord * half_chord
+
+
+def _sunlit_share(at: Point, from_sun: Vector, radius: Num) -> Num:
+    """From the overlap of the two discs as the orbit sees them."""
+    inverse = 1.0 / from_sun.norm()
+    sun_sin, body_sin, gap_cos = _SUN_RADIUS * inverse, at_most(radius * at.u, 1.0), at.q.dot(from_sun) * inverse
+    sun_cos, body_cos = sqrt(1.0 - sun_sin * sun_sin), sqrt(1.0 - body_sin * body_sin + 1e-300)
+    lit = gap_cos <= sun_cos * body_cos - sun_sin * body_sin
+    partial = ~lit & (gap_cos < sun_cos * body_cos + sun_sin * body_sin)
+    share = Numbers.on_stack(1)
+    share[0] = where(lit, 1.0, at_least(1.0 - (body_sin * body_sin) / (sun_sin * sun_sin), 0.0))
+    with if_any(partial):
+        sun, body = arctangent(sun_sin, sun_cos), arctangent(body_sin, body_cos)
+        gap = arctangent(at.q.cross(from_sun).norm() * inverse, gap_cos)
+        to_chord = ((gap - body) * (gap + body) + sun * sun) / (gap + gap)
+        half_chord = sqrt(at_least(sun * sun - to_chord * to_chord, 1e-30))
+        hidden = _segment(sun, to_chord, half_chord) + _segment(body, gap - to_chord, half_chord)
+        share[0] = where(partial, 1.0 - hidden / (pi * sun * sun), share[0])
+    return share[0]
+
+
+def _time_to_close(gap: Num, rate: Num, pull: Num) -> Num:
+    """The least time in which a gap can close, if its rate falls no faster than `pull`; 0 if it is closed."""
+    return where(gap > 0.0, (rate + sqrt(rate * rate + 2.0 * pull * gap)) / pull, 0.0)
+
+
+def _time_to_penumbra(at: Point, velocity: Vector, sun: Vector, radius: Num) -> Num:
+    """A time for which the light stays as it is; in the penumbra, half the shortest crossing."""
+    inverse = 1.0 / sun.norm()
+    axis, spread, taper = sun * -inverse, (_SUN_RADIUS + radius) * inverse, (_SUN_RADIUS - radius) * inverse
+    behind, receding, sweep = at.position.dot(axis), velocity.dot(axis), _FASTEST_SHADOW * at.distance
+    aside, drift = at.position - axis * behind, velocity - axis * receding
+    offset, outward, speed = aside.norm() + 1e-9, aside.dot(drift), velocity.norm() + sweep
+
+    # The distance from the outer cone is convex in position, so only gravity bends it below its tangent.
+    latus = at.p.squared() * (1.0 / at.mu)
+    eccentricity = sqrt(at_least(1.0 + latus * (velocity.squared() * (1.0 / at.mu) - 2.0 * at.u), 0.0))
+    closest = at_least(latus / (1.0 + eccentricity), radius)
+    pull = 1.05 * at.mu / (closest * closest)
+    gap, rate = offset - 1.00002 * (radius + behind * spread), outward / offset - receding * spread - sweep
+    lit = at_least(_time_to_close(gap, rate, pull), _time_to_close(-behind - radius * spread, -receding - sweep, pull))
+
+    # Gravity pulls towards the axis, so a straight line leaves the umbra first.
+    umbra, across = radius - behind * taper, drift.squared() + 1e-20
+    leaving = (sqrt(outward * outward + across * (umbra * umbra - offset * offset)) - outward) / across
+    dark = where((offset < umbra) & (behind > 0.0), 0.95 * leaving, 0.0)
+    return at_least(at_least(lit, dark), at_least(behind, 0.1 * radius) * spread / speed)
+
+
+@dataclass(frozen=True)
+class Radiation(Fitted):
+    """The parameter is Cr A/m in m²/kg. Fitted: the Sun's position. The rest is the body's radius."""
+
+    shadow: bool
+    quantities, terms = 3, 7
+
+    @property
+    def parameter_count(self) -> int:
+        return 1
+
+    def acceleration(self, at: Point, own: Inputs) -> Acceleration:
+        from_sun = at.position - Vector(*self.fitted(at, own))
+        strength = (1e-3 * _PRESSURE * _AU**2 * own.parameters[0]) / (from_sun.squared() * from_sun.norm())
+        return Acceleration(
+            from_sun * (strength * (_sunlit_share(at, from_sun, self.rest(own)[0]) if self.shadow else 1.0))
+        )
+
+    def prepare(self, at: Point, own: Inputs, direction: Num) -> Num:
+        longest = super().prepare(at, own, direction)
+        if not self.shadow:
+            return longest
+        sun = Vector(*self.fitted(at, own))
+        return at_most(_time_to_penumbra(at, at.velocity * direction, sun, self.rest(own)[0]), longest)

@@ -1,0 +1,45 @@
+"""A steady acceleration, and a sudden change of velocity."""
+
+from dataclasses import dataclass
+
+from ..lanes.arithmetic import sqrt, where
+from ..lanes.values import Num
+from ..vectors import Vector
+from .base import Acceleration, Force, Inputs, Point
+
+
+def _sideways(q: Vector, p: Vector, transverse: Num, normal: Num) -> Vector:
+    """With no angular momentum these directions do not exist: NaN, unless nothing is asked of them."""
+    inverse = where(abs(transverse) + abs(normal) <= 0.0, 0.0, 1.0 / p.norm())
+    return p * (transverse * inverse) + q.cross(p) * (normal * inverse)
+
+
+@dataclass(frozen=True)
+class Thrust(Force):
+    """The parameters are its components: radial, transverse and normal if `rtn`, else inertial."""
+
+    rtn: bool
+
+    @property
+    def parameter_count(self) -> int:
+        return 3
+
+    def acceleration(self, at: Point, own: Inputs) -> Acceleration:
+        if not self.rtn:
+            return Acceleration(Vector(*own.parameters))
+        return Acceleration(_sideways(at.q, at.p, *own.parameters[1:]), radial=own.parameters[0])
+
+
+def after_burn(r: Vector, v: Vector, dv: Vector) -> Vector:
+    """The velocity after a change given in the radial, transverse and normal axes from before it."""
+    q = r.unit()
+    return v + q * dv.x + _sideways(q, q.cross(v).cross(q), dv.y, dv.z)
+
+
+def before_burn(r: Vector, v: Vector, dv: Vector) -> Vector:
+    """The inverse of `after_burn`, for a burn that did not reverse the motion; NaN if there is none."""
+    q = r.unit()
+    level = q.cross(v).cross(q)
+    forward = sqrt(level.squared() - dv.z * dv.z)  # along the earlier transverse axis
+    share = where(forward >= dv.y, (forward - dv.y) / (level.squared() + 1e-300), float("nan"))
+    return q * (q.dot(v) - dv.x) + (level * forward - q.cross(level) * dv.z) * share
