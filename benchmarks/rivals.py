@@ -1,12 +1,15 @@
 """The integrators to compare with, each set up to do its best."""
 
-from functools import cache
+from functools import cache, reduce
 
+import erfa
 import heyoka as hy
 import numba
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from projorb_fast._dates import parse_date
+from projorb_fast._frames import earth_orientation
 from workloads import J2, MU, RADIUS
 
 TIME_UNIT = np.sqrt(RADIUS**3 / MU)
@@ -25,6 +28,49 @@ def j2_system():
     oblate = 1.5 * J2 * central / r2
     common = oblate * (5.0 * (z**2 / r2) - 1.0) - central
     return ((x, vx), (y, vy), (z, vz), (vx, x * common), (vy, y * common), (vz, z * (common - 2.0 * oblate)))
+
+
+def _polynomials(times, columns, degree):
+    variable = hy.time * (TIME_UNIT / times[-1])
+    fits = np.polyfit(times / times[-1], np.transpose(columns), degree).T
+    return [reduce(lambda total, c: total * variable + c, map(float, fit[1:]), float(fit[0])) for fit in fits]
+
+
+@cache
+def earth_system(degree, epoch):
+    """EGM2008, the Sun and the Moon, for a day from `epoch`.
+
+    heyoka's own series for the slow quantities would cost it far more, so it gets short polynomials, as we do.
+    """
+    times = np.linspace(0, 86400, 25)
+    when = parse_date(epoch, "epoch") + times
+    orientation = earth_orientation(when)
+    x, y, angle, x_pole, y_pole = _polynomials(
+        times, [*orientation[:2], np.unwrap(orientation[2]), *orientation[3:]], 2
+    )
+    cos, sin, z = hy.cos(angle), hy.sin(angle), 1.0 - 0.5 * (x**2 + y**2)
+    tip = [[1.0 - 0.5 * x**2, -0.5 * x * y, -x], [-0.5 * x * y, 1.0 - 0.5 * y**2, -y], [x, y, z]]
+    turns = [
+        np.array(m)
+        for m in (
+            tip,
+            [[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]],
+            [[1.0, 0.0, x_pole], [0.0, 1.0, -y_pole], [-x_pole, y_pole, 1.0]],
+        )
+    ]
+    r, v = np.array(hy.make_vars("x", "y", "z")), hy.make_vars("vx", "vy", "vz")
+    fixed = turns[2] @ (turns[1] @ (turns[0] @ r))
+    # Only the harmonics pass through these rotations, which are not exact enough for the central term.
+    harmonics = [[0.0, 0.0]] * 3 + hy.model.get_egm2008_CS()[: (degree + 1) * (degree + 2) // 2 - 3].tolist()
+    pull = np.array(hy.model.sh_gravity_acc(list(fixed), sh_coefficients=harmonics, mu=1.0, a=1.0))
+    pull = pull @ turns[2] @ turns[1] @ turns[0] - r * hy.sum(list(r**2)) ** -1.5
+    date = when.julian(32.184)
+    for mu, place in ((132712440041.279, -erfa.epv00(*date)[0]["p"]), (4902.800118, erfa.moon98(*date)["p"])):
+        body = np.array(_polynomials(times, place.T * (erfa.DAU / 1e3 / RADIUS), 3))
+        pull = pull + ((body - r) * hy.sum(list((body - r) ** 2)) ** -1.5 - body * hy.sum(list(body**2)) ** -1.5) * (
+            mu / MU
+        )
+    return (*zip(r, v, strict=True), *zip(v, pull, strict=True))
 
 
 def reference(states, starts, times, system=None):

@@ -13,7 +13,19 @@ if TYPE_CHECKING:
     from ._body import Body as Body
     from ._catalog import Catalog as Catalog
     from ._compare import compare as compare
+    from ._forces.atmospheres import DensityTable as DensityTable
+    from ._forces.atmospheres import Exponential as Exponential
+    from ._forces.atmospheres import Msis as Msis
+    from ._forces.custom import Custom as Custom
+    from ._forces.drag import Drag as Drag
     from ._forces.gravity import J2 as J2
+    from ._forces.gravity import Gravity as Gravity
+    from ._forces.gravity import Zonal as Zonal
+    from ._forces.maneuvers import Impulse as Impulse
+    from ._forces.maneuvers import Thrust as Thrust
+    from ._forces.sun_and_moon import Moon as Moon
+    from ._forces.sun_and_moon import RadiationPressure as RadiationPressure
+    from ._forces.sun_and_moon import Sun as Sun
     from ._kepler import kepler as kepler
     from ._messages import ProjorbWarning as ProjorbWarning
     from ._propagate import propagate as propagate
@@ -39,6 +51,18 @@ _HOMES = {
     "mee": ".mee",
     "kepler": "._kepler",
     "compare": "._compare",
+    "Zonal": "._forces.gravity",
+    "Gravity": "._forces.gravity",
+    "Sun": "._forces.sun_and_moon",
+    "Moon": "._forces.sun_and_moon",
+    "RadiationPressure": "._forces.sun_and_moon",
+    "Drag": "._forces.drag",
+    "Exponential": "._forces.atmospheres",
+    "DensityTable": "._forces.atmospheres",
+    "Msis": "._forces.atmospheres",
+    "Thrust": "._forces.maneuvers",
+    "Impulse": "._forces.maneuvers",
+    "Custom": "._forces.custom",
 }
 __all__ = list(_HOMES)
 

@@ -25,3 +25,8 @@ class Body:
 
 EARTH = Body(398600.4415, 6378.1363, j2=1.0826261738522227e-3, rotation=7.292115e-5, flattening=1 / 298.257223563)
 """μ, radius and J2 of EGM2008 (tide-free); rotation and flattening of WGS 84."""
+
+
+def is_earth(body: Body) -> bool:
+    """Whether it is the Earth in km, with whatever constants."""
+    return abs(body.mu / EARTH.mu - 1.0) <= 1e-3

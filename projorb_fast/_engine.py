@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from projorb_kernels.layout import Code, Record, Setting
 from projorb_kernels.loop import Leg
+from projorb_kernels.methods import METHODS
 from projorb_kernels.model import Model
 from projorb_kernels.routines import block_width
 from projorb_kernels.runner import run_leg
+from projorb_kernels.vectors import Vector
 from projorb_kernels.worker import Orbits
 
 from ._checks import Floats
 from ._forces.base import Scene, Term
+from ._forces.maneuvers import Impulse
 from ._job import Job
 
 
@@ -61,50 +64,91 @@ def _first_records(states: Floats, record: Record) -> Floats:
     return records
 
 
+def _run(job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, end: float, report: Any) -> None:
+    """Take the orbits to the time `end` under these terms."""
+    kernels, record = tuple(term.kernel for term in terms), Record(orbits.out.shape[2])
+    model = Model(job.formulation, job.method, kernels, block_width(), record)
+    orbits, settings = (
+        orbits._replace(parameters=_parameter_table(terms, len(job))),
+        _settings(job, terms, direction, end),
+    )
+    run_leg(model, settings, orbits, leg, job.threads, report)
+    if orbits.status.min() == Code.NEEDS_COWELL:
+        if not model.arc.in_time:
+            settings[Setting.FIXED_STEP] = 0.0  # an angle means nothing to Cowell's equations
+        fallback = replace(model, formulation="cowell")
+        run_leg(fallback, settings, orbits, leg._replace(entry_status=Code.NEEDS_COWELL.value), job.threads)
+
+
+def _burn(impulse: Impulse, job: Job, orbits: Orbits, direction: int) -> None:
+    # An orbit that starts at the very time is from before the burn, so going backward it has none to undo.
+    rows = (orbits.clock == impulse.time) & (orbits.status == Code.OK) & ((direction > 0) | (job.starts > impulse.time))
+    r, v = (Vector(*orbits.states[:, k : k + 3].T) for k in (0, 3))
+    orbits.states[rows, 3:6] = np.transpose([*impulse._velocity(r, v, direction)])[rows]
+
+
+def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: Callable[[float], None]) -> None:
+    """Go one way in time, in legs that end wherever a force starts or stops. Each leg is smooth."""
+    times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
+    first, last = (orbits.clock.min(), times[-1]) if direction > 0 else (times[0], orbits.clock.max())
+    changes = {time for term in terms for time in (term.start, term.stop)} | {impulse.time for impulse in impulses}
+    breaks = sorted((time for time in changes if first <= time < last), reverse=direction < 0)
+    previous, final = (first, last)[::direction]
+    for done, end in enumerate([*breaks, final]):
+        low, high, more = min(previous, end), max(previous, end), done < len(breaks)
+        # An output at a break is the state before it in time: forward this leg writes it, backward the next.
+        cursor_end = int(times.searchsorted(end, "right")) - (direction < 0) if more or direction > 0 else -1
+        active, leg = (
+            [term for term in terms if term.start <= low and high <= term.stop],
+            Leg(Code.OK.value, cursor_end, more),
+        )
+        _run(
+            job,
+            active,
+            orbits,
+            leg,
+            direction,
+            end,
+            lambda share, done=done: report((done + share) / (len(breaks) + 1)),
+        )
+        for impulse in impulses:
+            if more and impulse.time == end:
+                _burn(impulse, job, orbits, direction)
+        previous = end
+
+
+def force_terms(job: Job, times: Floats) -> list[Term]:
+    """The job's forces, made ready for ascending `times`. Both must not be empty."""
+    starts = (job.starts.min(), job.starts.max()) if np.ndim(job.starts) else (job.starts, job.starts)
+    scene = Scene(job.body, job.epoch, job.starts, (min(starts[0], times[0]), max(starts[1], times[-1])), job.states[0])
+    return [term for force in job.forces if (term := force._term(scene))]
+
+
 def integrate(job: Job, times: Floats, out: Floats, on_progress: Callable[[float], None] | None = None) -> Outcome:
     """Fill `out` (n, m, k), where k selects the `Record`, for ascending `times` (m,).
 
     `on_progress` is told the share that is done.
     """
-    count, times = len(job), np.ascontiguousarray(times, np.float64)
+    count, times = len(job), np.require(times, np.float64, ["C", "A", "W", "E"])
     status, stop_time, steps = np.zeros(count, np.int8), np.full(count, np.nan), np.zeros(count, np.int64)
-    terms = [force._term(Scene(job.body, job.epoch, job.starts)) for force in job.forces]
     if not (count and len(times)):
         return Outcome(status, stop_time, steps)
-    model = Model(
-        job.formulation, job.method, tuple(term.kernel for term in terms), block_width(), Record(out.shape[2])
-    )
-    parameters, first_ahead = _parameter_table(terms, count), np.empty(count, np.int64)
+    terms, first_ahead = force_terms(job, times), np.empty(count, np.int64)
     first_ahead[:] = times.searchsorted(job.starts)
     directions = [1] * bool(first_ahead.min() < len(times)) + [-1] * bool(first_ahead.max() > 0)
 
     for done, direction in enumerate(directions):
 
-        def report(ended: int, done: int = done) -> None:
+        def report(share: float, done: int = done) -> None:
             if on_progress:
-                on_progress((done + ended / count) / len(directions))
+                on_progress((done + share) / len(directions))
 
-        clock, cursor = np.full(count, job.starts), first_ahead - (direction < 0)
+        records, clock = _first_records(job.states, Record(out.shape[2])), np.full(count, job.starts)
         orbits = Orbits(
-            parameters,
-            times,
-            _first_records(job.states, model.record),
-            clock,
-            cursor,
-            np.zeros(count, np.int8),
-            steps,
-            out,
+            None, times, records, clock, first_ahead - (direction < 0), np.zeros(count, np.int8), steps, out
         )
-        end, cursor_end = (times[-1], len(times)) if direction > 0 else (times[0], -1)
-        settings = _settings(job, terms, direction, end)
-        run_leg(model, settings, orbits, Leg(Code.OK.value, cursor_end, False), job.threads, report)
-        if not orbits.status.any():
-            continue
-        if orbits.status.min() == Code.NEEDS_COWELL:
-            if not model.arc.in_time:
-                settings[Setting.FIXED_STEP] = 0.0  # an angle means nothing to Cowell's equations
-            fallback = replace(model, formulation="cowell")
-            run_leg(fallback, settings, orbits, Leg(Code.NEEDS_COWELL.value, cursor_end, False), job.threads)
-        failed = (orbits.status != Code.OK) & (status == Code.OK)
-        status[failed], stop_time[failed] = orbits.status[failed], clock[failed]
-    return Outcome(status, stop_time, steps * model.tableau.step_stages)
+        _sweep(job, terms, orbits, direction, report)
+        if orbits.status.any():
+            failed = (orbits.status != Code.OK) & (status == Code.OK)
+            status[failed], stop_time[failed] = orbits.status[failed], clock[failed]
+    return Outcome(status, stop_time, steps * METHODS[job.method].step_stages)

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-_EXTRAS = {"matplotlib": "plot"}
+_EXTRAS = {"matplotlib": "plot", "pymsis": "msis"}
 
 
 def extra(module: str, purpose: str) -> Any:

@@ -11,11 +11,11 @@ from projorb_kernels.formulations import FORMULATIONS
 from projorb_kernels.methods import METHODS
 from projorb_kernels.runner import available_threads
 
-from ._body import EARTH, Body
+from ._body import EARTH, Body, is_earth
 from ._catalog import Catalog
 from ._checks import Floats, choice, finite, floats, number, whole_number
 from ._dates import Instant, parse_date
-from ._forces.base import Force, check_forces
+from ._forces.base import Force, check_forces, fit_to_orbits
 from ._forces.gravity import J2
 
 DEFAULT_FORCES = (J2(),)
@@ -42,8 +42,9 @@ class Job:
         return len(self.states)
 
     def part(self, rows: Any) -> Job:
+        starts = self.starts[rows] if np.ndim(self.starts) else self.starts
         return replace(
-            self, states=self.states[rows], starts=self.starts[rows] if np.ndim(self.starts) else self.starts
+            self, states=self.states[rows], starts=starts, forces=tuple(force._part(rows) for force in self.forces)
         )
 
 
@@ -88,7 +89,7 @@ def make_job(
     if not isinstance(body, Body):
         raise TypeError(f"body must be EARTH or a Body(mu, radius, ...), not {body!r}")
     states, starts, epoch = _check_orbits(orbits, None if epoch is None else parse_date(epoch, "epoch"))
-    if epoch is not None and abs(body.mu / EARTH.mu - 1.0) > 1e-3:
+    if epoch is not None and not is_earth(body):
         raise ValueError(
             "with an epoch or a Catalog, states are GCRF and body must be Earth in km; leave the epoch out"
         )
@@ -100,12 +101,13 @@ def make_job(
         step, largest = number(step, "step", above=0), FORMULATIONS[formulation].largest_step
         if step > largest:
             raise ValueError(f"step is an angle in formulation {formulation!r}: at most {largest:g} rad, not {step:g}")
+    dated = epoch is not None or not len(states)
     return Job(
         states,
         starts,
         epoch,
         body,
-        check_forces(forces),
+        fit_to_orbits(check_forces(forces), len(states), orbits if isinstance(orbits, Catalog) else None, dated),
         formulation,
         choice(method, "method", METHODS),
         tol,

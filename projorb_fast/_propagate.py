@@ -13,7 +13,7 @@ from ._checks import Floats
 from ._engine import integrate
 from ._forces.base import Force
 from ._job import DEFAULT_FORCES, DEFAULT_MAX_STEPS, DEFAULT_TOL, check_times, make_job
-from ._messages import warn
+from ._messages import each_warning_once, warn
 from ._progress import progress_bar
 from ._result import Result
 from ._status import Status, describe_failures, failure_counts
@@ -91,7 +91,7 @@ def propagate(
     grid, table = times.ravel(), np.asarray(states).reshape(len(job), times.size, 6)
 
     ascending = grid.size < 2 or (grid[1:] >= grid[:-1]).all()
-    with progress_bar(progress) as show:
+    with each_warning_once(), progress_bar(progress) as show:
         status, stop_time, evaluations = integrate(job, grid if ascending else np.sort(grid), table, show)
     if not ascending:
         _unsort(table, np.argsort(np.argsort(grid)))

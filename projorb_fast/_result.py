@@ -7,8 +7,9 @@ import numpy as np
 
 from projorb_kernels.layout import Record
 
-from ._checks import Floats
+from ._checks import Floats, choice
 from ._engine import integrate
+from ._frames import FRAMES, from_gcrf, geodetic
 from ._job import Job
 from .elements import from_cartesian
 
@@ -43,6 +44,17 @@ class Result:
     """
 
     _job: Job
+
+    def states_in(self, frame: str) -> Floats:
+        """The states in "GCRF", "EME2000", "TEME" or "ITRF"; in ITRF, velocity is over the ground. Needs a date."""
+        frame = choice(frame, "frame", FRAMES)
+        if self._job.epoch is None:
+            raise ValueError("frames and geodetic places need a date: pass epoch to propagate")
+        return from_gcrf(frame, self._job.epoch + self.times, self.states)
+
+    def geodetic(self) -> Floats:
+        """WGS 84 latitude and longitude (east) in rad, and height in km: (..., 3). Needs a date."""
+        return geodetic(self.states_in("itrf"))
 
     def elements(self) -> OsculatingElements:
         """The paper's osculating elements and the angle τ, which is 0 at each orbit's starting state.

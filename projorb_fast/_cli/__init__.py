@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 import click
 
+from .._messages import each_warning_once
 from .compare import compare
 from .propagate import propagate
 
@@ -33,7 +34,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     warnings.showwarning = _show_warning
     try:
-        projorb(prog_name="projorb", standalone_mode=False)
+        with each_warning_once():
+            projorb(prog_name="projorb", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         sys.exit(error.exit_code)

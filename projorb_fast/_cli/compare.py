@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from .options import FORMULATIONS, METHODS, Duration, check_paths, load_object, object_option, plot_option
+from .forces import forces_option
+from .options import FORMULATIONS, METHODS, Duration, check_paths, given, load_object, object_option, plot_option
 
 
 @click.command()
@@ -15,11 +16,13 @@ from .options import FORMULATIONS, METHODS, Duration, check_paths, load_object, 
 @click.option("--span", type=Duration(), help="How far to go.  [default: 1d, or the case's own]")
 @click.option("--formulation", "formulations", type=FORMULATIONS, multiple=True, help="Only these; repeatable.")
 @click.option("--method", "methods", type=METHODS, multiple=True, help="Only these; repeatable.")
+@forces_option
+@click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's, or none]")
 @plot_option
 def compare(orbit: str, which: str | None, plot: Path | None, formulations: Any, methods: Any, **options: Any) -> None:
     """Find the work that each formulation and method needs for 1 m and 1 mm.
 
-    ORBIT is a file, or one of paper, low, geostationary, molniya, e0.95 and flyby.
+    ORBIT is a file, or one of paper, low, geostationary, molniya, e0.95, flyby and stiefel-scheifele.
     """
     from .._compare import compare
     from .._compare.cases import CASES
@@ -35,7 +38,7 @@ def compare(orbit: str, which: str | None, plot: Path | None, formulations: Any,
         formulations=formulations or None,
         methods=methods or None,
         progress=sys.stderr.isatty(),
-        **options,
+        **given(options),
     )
     click.echo(comparison)
     if plot:

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .forces import forces_option
+
 if TYPE_CHECKING:
     from .._catalog import Catalog
 
@@ -59,6 +61,7 @@ time_options = together(
     click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's latest epoch]"),
 )
 integrator_options = together(
+    forces_option,
     click.option("--formulation", type=FORMULATIONS, default="projective"),
     click.option("--method", type=METHODS, default="dop853"),
     click.option("--tol", type=float, default=1e-10, help="Relative error allowed in one step."),
@@ -66,6 +69,11 @@ integrator_options = together(
     click.option("--max-steps", type=int, default=10_000_000, help="Stop an orbit after this many steps."),
     click.option("--threads", type=int, help="[default: all cores]"),
 )
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """Without the options that were left out, so that the library's defaults hold."""
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def load_catalog(file: Path) -> Catalog:

@@ -16,6 +16,7 @@ from .._checks import Floats, choice, number
 from .._dates import DAY
 from .._engine import integrate
 from .._job import Job, make_job
+from .._messages import each_warning_once
 from .._progress import progress_bar
 from .._status import describe_failures, failure_counts
 from .cases import CASES
@@ -81,7 +82,7 @@ def compare(
 
     Args:
         orbit: a state (6,), a `Catalog` of one object, or a built-in case: "paper", "low",
-            "geostationary", "molniya", "e0.95" or "flyby".
+            "geostationary", "molniya", "e0.95", "flyby" or "stiefel-scheifele".
         span: seconds to integrate; by default a day, or the case's own.
         options: `epoch`, `body`, `forces`, `min_radius` and `max_steps`, as for `propagate`.
     """
@@ -99,7 +100,7 @@ def compare(
     pairs = list(product(_names(methods, "methods", METHODS), _names(formulations, "formulations", FORMULATIONS)))
     times = np.sort(np.linspace(0, span, _CHECKED_TIMES + 1)[1:])
 
-    with progress_bar(progress) as show:
+    with each_warning_once(), progress_bar(progress) as show:
         reference, doubt = _reference(job, times)
         runs: list[Run] = []
         floor = max(MARGIN * doubt, 0.1 * min(TARGETS.values()))

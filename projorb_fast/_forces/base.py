@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from projorb_kernels.forces.base import Force as Kernel
 
 from .._body import Body
-from .._checks import Floats
+from .._catalog import Catalog
+from .._checks import Floats, finite, floats, number
 from .._dates import Instant
 from .._frames import true_pole
 
 
 @dataclass(frozen=True)
 class Scene:
-    """What a force may know about the run."""
+    """What a force may know about the run. Times are seconds from the epoch."""
 
     body: Body
     epoch: Instant | None
-    starts: Any  # seconds from the epoch: one float, or one per orbit
+    starts: Any  # one float, or one per orbit
+    span: tuple[float, float]  # the earliest and latest time that any orbit reaches
+    first_state: Floats
 
+    @cached_property
     def pole(self) -> list[Floats]:
         """The true pole on each orbit's starting date; empty when there is no date and z is the pole."""
         return [] if self.epoch is None else true_pole(self.epoch + self.starts)
@@ -32,16 +40,83 @@ class Term(NamedTuple):
     """A kernel with its numbers. Each parameter is a float or has one value per orbit."""
 
     kernel: Kernel
-    parameters: Sequence[Any]
+    parameters: Sequence[Any] = ()
     table: Floats | None = None
+    start: float = -math.inf
+    stop: float = math.inf
 
 
-class Force(ABC):
+class Force:
+    """Subclasses are frozen dataclasses."""
+
     _counts: ClassVar[str | None] = None
     """An effect that no second force in the same run may include."""
+    _needs_date: ClassVar[bool] = False
+    _per_orbit: ClassVar[dict[str, int]] = {}
+    """Fields that may have a leading axis of orbits, each with its number of axes without one."""
 
-    @abstractmethod
-    def _term(self, scene: Scene) -> Term: ...
+    def _term(self, scene: Scene) -> Term | None:
+        """None for a force that acts only between steps."""
+        return None
+
+    def _completed(self, catalog: Catalog | None) -> Force:
+        """With what was left out taken from the catalog."""
+        return self
+
+    def _set(self, **values: Any) -> None:
+        self.__dict__.update(values)
+
+    def _varying(self) -> dict[str, Floats]:
+        return {
+            name: getattr(self, name) for name, axes in self._per_orbit.items() if np.ndim(getattr(self, name)) > axes
+        }
+
+    def _with(self, **values: Any) -> Force:
+        """A copy with these fields, unchecked."""
+        changed = copy(self)
+        changed._set(**values)
+        return changed
+
+    def _part(self, rows: Any) -> Force:
+        return self._with(**{name: value[rows] for name, value in self._varying().items()})
+
+    def __repr__(self) -> str:
+        def shown(name: str) -> str:
+            value = getattr(self, name)
+            if name in self._varying():
+                return "<per orbit>"
+            return repr(value.tolist()) if isinstance(value, np.ndarray) else getattr(value, "__name__", repr(value))
+
+        names = [field.name for field in fields(self)]  # type: ignore[arg-type]
+        return f"{type(self).__name__}({', '.join(f'{name}={shown(name)}' for name in names)})"
+
+
+def per_orbit(value: Any, name: str, length: int | None = None) -> Any:
+    """A copy of a number, or of a vector of `length`, or of one per orbit. There, NaN costs only its orbit."""
+    array, shape = floats(value, name).copy(), () if length is None else (length,)
+    if array.shape == shape:
+        return finite(array, name) if shape else number(array, name)
+    if array.ndim == 0 or array.shape[1:] != shape:
+        raise ValueError(f"{name} must have shape {shape}, or that with a leading axis of orbits; not {array.shape}")
+    return array
+
+
+def area_over_mass(value: Any, name: str) -> Any:
+    ratio = None if value is None else per_orbit(value, name)
+    if ratio is not None and np.any(ratio < 0):
+        raise ValueError(f"{name} must not be negative; it is a coefficient times area over mass, in m²/kg")
+    return ratio
+
+
+def fit_to_orbits(forces: tuple[Force, ...], count: int, catalog: Catalog | None, dated: bool) -> tuple[Force, ...]:
+    for force in forces:
+        kind = type(force).__name__
+        if force._needs_date and not dated:
+            raise ValueError(f'{kind} needs a date: pass the epoch of time 0, as in epoch="2026-03-20T12:00"')
+        for name, value in force._varying().items():
+            if len(value) != count:
+                raise ValueError(f"{kind}'s {name} has {len(value):,} entries, but there are {count:,} orbits")
+    return tuple(force._completed(catalog) for force in forces)
 
 
 def check_forces(forces: Any) -> tuple[Force, ...]:

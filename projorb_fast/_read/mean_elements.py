@@ -21,6 +21,11 @@ class MeanElements(NamedTuple):
     mean_motion: float
     bstar: float
 
+    @property
+    def cd_area_over_mass(self) -> float:
+        """In m²/kg. B* is half of it times SGP4's reference density, 0.15697 kg/m² per Earth radius."""
+        return 12.741621 * self.bstar
+
     def teme_state(self, calendar_seconds: float) -> tuple[float, ...]:
         """The SGP4 state at the elements' own epoch, in km and km/s."""
         if not 0 <= self.inclination <= 180:

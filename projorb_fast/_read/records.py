@@ -6,7 +6,7 @@ import numpy as np
 
 from .._catalog import Catalog, Skipped
 from .._dates import Instant
-from .._frames import gcrf_to_teme, rotated
+from .._frames import to_gcrf
 
 
 class Record(NamedTuple):
@@ -16,6 +16,7 @@ class Record(NamedTuple):
     name: str
     date: tuple[float, float, bool]  # as from `calendar_seconds`
     state: tuple[float, ...]  # TEME, km and km/s
+    cd_area_over_mass: float
 
 
 class Collector:
@@ -33,6 +34,8 @@ class Collector:
                 raise ValueError(f"{self.file}: the file is empty")
             others = f" (and {len(self.skipped) - 1:,} more faults)" if len(self.skipped) > 1 else ""
             raise ValueError(f"nothing usable in {self.skipped[0]}{others}")
-        ids, names, dates, states = zip(*self.records, strict=True)
+        ids, names, dates, states, drag = zip(*self.records, strict=True)
         epochs = Instant.from_utc(*np.array(dates).T)
-        return Catalog(ids, names, epochs, rotated(gcrf_to_teme(epochs).mT, np.array(states)), self.skipped)
+        return Catalog(
+            ids, names, epochs, to_gcrf("teme", epochs, np.array(states)), self.skipped, cd_area_over_mass=drag
+        )

@@ -1,7 +1,9 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 _MARKS = [
@@ -15,10 +17,21 @@ _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\x1a]")
 
 
+def _encoding(start: bytes) -> str:
+    return next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8")
+
+
+def _plain(text: str) -> str:
+    return _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)).replace("\u2212", "-")
+
+
 def read_text(path: Path) -> str:
     """The file with plain spaces, plain minus signs and \\n line ends."""
     data = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    text = data.decode(encoding, errors="replace")
-    text = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)).replace("\u2212", "-")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _plain(data.decode(_encoding(data), errors="replace")).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """The same, a line at a time."""
+    with open(path, "rb") as file, io.TextIOWrapper(file, _encoding(file.peek(4)), errors="replace") as lines:
+        yield from map(_plain, lines)

@@ -79,6 +79,7 @@ def _record(name: str, first: tuple[str, ...], second: tuple[str, ...]) -> Recor
         name,
         (seconds, microseconds / 1e6, False),
         elements.teme_state(seconds + microseconds / 1e6),
+        elements.cd_area_over_mass,
     )
 
 

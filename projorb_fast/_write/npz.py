@@ -1,13 +1,16 @@
 """NumPy archives, written without holding the states in memory."""
 
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import astuple
+from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from .._checks import Floats
+from .._frames import geodetic
 from .stream import Stream
 
 FORMAT_VERSION = 1
@@ -30,13 +33,25 @@ def _add_pieces(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...], pie
 
 def write_npz(file: BinaryIO, stream: Stream) -> None:
     job, count = stream.job, len(stream.grid)
-    with zipfile.ZipFile(file, "w") as archive:
+
+    def states() -> Iterator[Floats]:
+        for chunk in stream:
+            if stream.geodetic:
+                spool.write(geodetic(chunk.states).data)  # an archive takes one member at a time
+            yield chunk.states
+
+    with zipfile.ZipFile(file, "w") as archive, TemporaryFile(dir=Path(file.name).parent) as spool:
         _add_pieces(archive, "times", (count,), stream.grid.pieces())
-        _add_pieces(archive, "states", (len(job), count, 6), (chunk.states for chunk in stream))
+        _add_pieces(archive, "states", (len(job), count, 6), states())
+        if stream.geodetic:
+            spool.seek(0)
+            _add_pieces(
+                archive, "geodetic", (len(job), count, 3), map(np.frombuffer, iter(lambda: spool.read(1 << 24), b""))
+            )
         description = {
             "format_version": FORMAT_VERSION,
             "epoch": job.epoch.text() if job.epoch else "",
-            "frame": "GCRF",
+            "frame": stream.frame.upper() if job.epoch else "",
             "ids": stream.catalog.ids,
             "names": stream.catalog.names,
             "body": astuple(job.body),

@@ -10,9 +10,10 @@ import numpy as np
 from .._catalog import Catalog
 from .._checks import Floats
 from .._engine import Outcome, integrate
+from .._frames import from_gcrf
 from .._job import Job
 
-_CHUNK_STATES, _CHUNK_TIMES = 1_000_000, 100_000
+_CHUNK_STATES, _CHUNK_TIMES = 500_000, 100_000
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,13 @@ class Chunk(NamedTuple):
 class Stream:
     """Iterating gives chunks in order of object, then time, and fills `outcome`."""
 
-    def __init__(self, catalog: Catalog, job: Job, grid: Grid, on_progress: Callable[[float], None] | None) -> None:
+    def __init__(
+        self, catalog: Catalog, job: Job, grid: Grid, frame: str, on_progress: Callable[[float], None] | None
+    ) -> None:
+        """`frame` is one of FRAMES, or "geodetic" for ITRF with latitude, longitude and height beside it."""
+        if job.epoch is None and frame != "gcrf":
+            raise ValueError(f"frame {frame} needs a date; give one with --epoch")
+        self.frame, self.geodetic = "itrf" if frame == "geodetic" else frame, frame == "geodetic"
         self.catalog, self.job, self.grid, self.on_progress = catalog, job, grid, on_progress
         self.outcome = Outcome(np.zeros(len(job), np.int8), np.full(len(job), np.nan), np.zeros(len(job), np.int64))
 
@@ -61,6 +68,8 @@ class Stream:
                     rows, integrate(part, times, states, self._reporter(done / total, states.size / 6 / total))
                 )
                 done += len(part) * len(times)
+                if self.job.epoch and self.frame != "gcrf":
+                    states[:] = from_gcrf(self.frame, self.job.epoch + times, states)
                 yield Chunk(rows, times, states)
 
     def _reporter(self, before: float, weight: float) -> Callable[[float], None] | None:
