@@ -1,7 +1,12 @@
 """Every speed figure in docs/performance.md. Run on a quiet machine: python benchmarks/speed.py [PART ...]"""
 
 import argparse
+import os
+import subprocess
+import sys
+import tempfile
 import timeit
+from functools import partial
 from pathlib import Path
 
 import heyoka
@@ -38,6 +43,28 @@ def race(options):
         ratios.append([theirs / ours for _, ours, _, theirs in results])
         row(name, *(f"{a * 1e6:.1f} ({tol:.0e}) | {b * 1e6:.1f} | {b / a:.1f}" for tol, a, _, b in results))
     row("geometric mean of the first four", *(f" | | {mean:.1f}" for mean in np.prod(ratios[:4], axis=0) ** 0.25))
+
+
+def forces(_):
+    """The low workload for a day at 1 m under a gravity field, the Sun and the Moon; 128 orbits, since heyoka is slow."""
+    for degree in (8, 20):
+        ours = {"epoch": "2025-06-15", "forces": [po.Gravity(degree), po.Sun(), po.Moon()]}
+        theirs = {"system": rivals.earth_system(degree, ours["epoch"])}
+        tol, a, _, b = Contest(orbits("low", 128), np.array([DAY]), ours, theirs).race(1)
+        row(f"{degree}×{degree}, Sun and Moon", f"{a * 1e6:.0f} ({tol:.0e})", f"{b * 1e6:,.0f}", f"{b / a:.0f}")
+
+
+def compiling(_):
+    """The first call of a process with an empty cache, imports included."""
+    everything = "[Gravity(70), Sun(), Moon(), Drag(0.01), RadiationPressure(0.01), Thrust([0, 1e-8, 0], stop=60)]"
+    for arguments in ("forces=[J2()]", f"forces={everything}"):
+        code = f"from projorb_fast import *; propagate([7000, 0, 0, 0, 6.5, 3.8], 600, epoch='2025-06-15', {arguments})"
+        with tempfile.TemporaryDirectory() as cache:
+            run = partial(
+                subprocess.run, [sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True
+            )
+            first, later = timeit.repeat(run, number=1, repeat=2)
+        print(f"{arguments}: {first:.1f} s the first time, {later:.1f} s in a later process")
 
 
 def scipy(_):
@@ -97,7 +124,7 @@ def plot(options):
     print(f"wrote {options.figure}")
 
 
-PARTS = {part.__name__: part for part in (race, scipy, scaling, latency, plot)}
+PARTS = {part.__name__: part for part in (race, forces, compiling, scipy, scaling, latency, plot)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,0 +1,57 @@
+"""Every figure in docs/accuracy.md: python benchmarks/accuracy.py [ISS.oem]"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import projorb_fast as po
+from projorb_fast._frames import to_gcrf
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.append(str(ROOT / "tests"))
+
+from cases import solve  # noqa: E402
+from support import CASES, miss  # noqa: E402
+
+
+def reference_cases():
+    worst = {}
+    for name, case in CASES.items():
+        if not name.startswith(("impact/", "stm/")):
+            misses = [1e3 * miss(solve(case, tol=tol).states, case["states"]).max() for tol in (1e-10, 1e-13)]
+            group = name.partition("/")[0]
+            worst[group] = np.maximum(worst.get(group, 0), misses)
+    for group, (default, tight) in worst.items():
+        print(f"| {group} | {default:.2g} | {tight:.2g} |")
+
+
+def iss(path):
+    """NASA's prediction has a state every four minutes, in EME2000, and its drag data in comments."""
+    lines = path.read_text().splitlines()
+    rows = {
+        words[0]: np.array(words[1:], float)
+        for words in map(str.split, lines)
+        if len(words) == 7 and words[0][:2] == "20"
+    }
+    notes = dict(line.split()[1].split("=") for line in lines if line.startswith(("COMMENT MASS=", "COMMENT DRAG_")))
+    ratio, epoch = float(notes["DRAG_COEFF"]) * float(notes["DRAG_AREA"]) / float(notes["MASS"]), min(rows)
+    seconds = (np.array(list(rows), "datetime64[ms]") - np.datetime64(epoch)) / np.timedelta64(1, "s")
+    nearest = [np.abs(seconds - days * 86400).argmin() for days in (1, 3)]
+    expected = np.array(list(rows.values()))[nearest]
+    start, gravity = to_gcrf("eme2000", None, rows[epoch]), [po.Gravity(70), po.Sun(), po.Moon()]
+    for name, forces in {
+        "J2": [po.J2()],
+        "70×70, Sun and Moon": gravity,
+        "the same with standard drag": [*gravity, po.Drag(ratio)],
+        "the same with drag in Msis(150, 15)": [*gravity, po.Drag(ratio, po.Msis(150, 15))],
+    }.items():
+        ours = po.propagate(start, seconds[nearest], epoch=epoch, forces=forces, tol=1e-12).states_in("EME2000")
+        print(f"| {name} | " + " | ".join(f"{km:.1f}" for km in miss(ours, expected)) + " |")
+
+
+if __name__ == "__main__":
+    reference_cases()
+    file = Path(sys.argv[1] if len(sys.argv) > 1 else ROOT.parent / "shared/data/oem/ISS.OEM_J2K_EPH_20230329.txt")
+    if file.exists():
+        iss(file)
