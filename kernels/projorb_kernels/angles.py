@@ -27,7 +27,7 @@ _HALF_SINE, _HALF_COSINE = _economised(True, 8), _economised(False, 8)
 
 def arctangent(y: Num, x: Num) -> Num:
     """The angle of the point (x, y), for y >= 0."""
-    tangent = y / (sqrt(x * x + y * y) + abs(x))
+    tangent = y / (sqrt(x * x + y * y) + where(x < 0.0, -x, x))
     for _ in range(2):  # each halves the angle again
         tangent = tangent / (1.0 + sqrt(1.0 + tangent * tangent))
     acute = tangent * polynomial([8.0 * (-1) ** k / (2 * k + 1) for k in range(11)], tangent * tangent)

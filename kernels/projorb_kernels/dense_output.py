@@ -4,12 +4,13 @@ import numpy as np
 
 from .formulations.base import AngularArc, Arc
 from .lanes.arithmetic import at_least, at_most, where
-from .lanes.flow import loop, repeat
+from .lanes.duals import Dual, plain, to_record
+from .lanes.flow import loop, mapped, repeat
 from .lanes.memory import Index, Memory, Numbers
 from .lanes.values import Num, trace
 from .layout import Record, Row, Setting
 from .model import Block
-from .stages import evaluate_stages, weighted_sum
+from .stages import evaluate_stages, stage_sum
 
 _MOST_ITERATIONS = 60
 _PASS_VECTORS = 16
@@ -20,13 +21,12 @@ def interpolate(block: Block) -> None:
     tableau, count = block.model.tableau, block.model.variable_count
     if extra := range(tableau.step_stages, len(tableau.stages)):
         evaluate_stages(block, block.arc(block.state), block.rows[Row.STEP], extra)
-    change = weighted_sum(block, tableau.stages[tableau.end_stage])
-    for k, delta in enumerate(change):
+    with loop(0, count) as k:
+        delta = stage_sum(block, tableau.stages[tableau.end_stage], k)
         bend = block.stages[k] - delta
-        for term, value in enumerate([delta, bend, delta - block.stages[tableau.end_stage * count + k] - bend]):
-            block.interpolant[term * count + k] = value
-    for term, weights in enumerate(tableau.dense, start=3):
-        (block.interpolant + term * count).write(weighted_sum(block, weights))
+        terms = [delta, bend, delta - block.stages[k + tableau.end_stage * count] - bend]
+        for term, value in enumerate(terms + [stage_sum(block, weights, k) for weights in tableau.dense]):
+            block.interpolant[k + term * count] = value
     if isinstance(arc := block.arc(block.state), AngularArc):
         _fit_delay(block, arc)
 
@@ -39,41 +39,44 @@ def _fit_delay(block: Block, arc: AngularArc) -> None:
     delays = Numbers.on_stack(terms)
     delays.write(nodes.tolist())
     with loop(0, terms) as node:
-        delays[node] = arc.delay(delays[node] * block.rows[Row.STEP], _variables(block, arc, delays[node]))
+        theta = plain(delays[node])
+        delays[node] = arc.delay(theta * block.rows[Row.STEP], _variables(block, arc, theta))
     for term, weights in enumerate(np.linalg.inv(basis.T).tolist()):
         block.interpolant[term * count + arc.variable_count - 1] = sum(w * delays[k] for k, w in enumerate(weights))
 
 
 def _variables(block: Block, arc: Arc, theta: Num) -> list[Num]:
-    return [start + _change(block, k, theta)[0] for k, start in enumerate(arc.initial())]
+    return mapped(lambda k, start: start + _change(block, k, theta)[0], arc.initial())
 
 
 def sample(block: Block, times: Memory, count: Index, out: Memory) -> None:
     """Write one orbit's Cartesian states at `count` times. Here the lanes are times, not orbits."""
     arc, size, width = block.arc(block.state), block.rows[Row.STEP], trace().width
-    fractions = Numbers.on_stack(_PASS_VECTORS).rows.memory
+    fractions = Numbers.on_stack(_PASS_VECTORS)
 
-    def places(first: Index) -> list[Index]:
+    def places(vector: Index) -> list[Index]:
         # Spare lanes repeat the last time, so no store needs a branch.
-        return [(first + lane).at_most(count - 1) for lane in range(width)]
+        return [(vector * width + lane).at_most(count - 1) for lane in range(width)]
 
     # Two short loops overlap their iterations in the processor, where one long one would not.
-    with loop(0, count, _PASS_VECTORS * width) as start:
-        stop = (start + _PASS_VECTORS * width).at_most(count)
-        with loop(start, stop, width) as first:
-            elapsed = (times.gather(places(first)) - block.rows[Row.TIME]) - block.time_remainder[0]
-            theta = _solve_for_time(block, arc, elapsed) if isinstance(arc, AngularArc) else elapsed / size
-            fractions.store(first - start, theta)
-        with loop(start, stop, width) as first:
-            theta = fractions.load(first - start)
+    vectors = (count + (width - 1)) // width
+    with loop(0, vectors, _PASS_VECTORS) as start:
+        stop = (start + _PASS_VECTORS).at_most(vectors)
+        with loop(start, stop) as vector:
+            elapsed = (times.gather(places(vector)) - block.rows[Row.TIME]) - block.time_remainder[0]
+            fractions[vector - start] = (
+                _solve_for_time(block, elapsed) if isinstance(arc, AngularArc) else elapsed / size
+            )
+        with loop(start, stop) as vector:
+            theta = fractions[vector - start]
             r, v = arc.to_cartesian(arc.state_at(theta * size, _variables(block, arc, theta)), block.mu)
-            record = [*r, *v]
+            record = to_record([*r, *v], block.model.record.slopes)
             if block.model.record is Record.STATE_AND_ANGLE:
                 record.append(np.nan if arc.in_time else block.angle[0] + theta * size)
-            out.scatter(places(first), record)
+            out.scatter(places(vector), record)
 
 
-def _change(block: Block, variable: int, theta: Num) -> tuple[Num, Num]:
+def _change(block: Block, variable: Index | int, theta: Num) -> tuple[Num, Num]:
     """A variable's change at the fraction theta of the step, and the derivative of that."""
     value, slope, rest = 0.0, 0.0, 1.0 - theta
     for term in reversed(range(3 + len(block.model.tableau.dense))):
@@ -82,12 +85,19 @@ def _change(block: Block, variable: int, theta: Num) -> tuple[Num, Num]:
     return value, slope
 
 
-def _solve_for_time(block: Block, arc: AngularArc, elapsed: Num) -> Num:
-    """The fraction of the step at which `elapsed` seconds have passed, by Newton's method."""
-    size, duration = block.rows[Row.STEP], block.duration[0]
+def _solve_for_time(block: Block, target: Num) -> Num:
+    """The fraction of the step at which `target` seconds have passed, by Newton's method."""
+    arc, size, duration, elapsed = block.arc(block.state), block.rows[Row.STEP], plain(block.duration[0]), plain(target)
+    assert isinstance(arc, AngularArc)
+
+    def newton_step(theta: Num) -> Num:
+        time, rate, _ = arc.kepler_time(theta * size)
+        delay, delay_rate = _change(block, arc.variable_count - 1, theta)
+        return (target - time - delay) / plain(rate * size + delay_rate)
+
     # First guess: the cubic with the right slopes at both ends, kept monotonic.
-    first_slope = at_most(duration / (size * arc.time_rate()), 3.0) - 1.0
-    last_slope = at_most(duration / (size * block.arc(block.next_state).time_rate()), 3.0) - 1.0
+    first_slope = at_most(duration / (size * plain(arc.time_rate())), 3.0) - 1.0
+    last_slope = at_most(duration / (size * block.plain_arc(block.next_state).time_rate()), 3.0) - 1.0
     share = elapsed * (1.0 / duration)
     rest = 1.0 - share
     # Newton's error is about the curvature times the square of its last correction.
@@ -98,11 +108,11 @@ def _solve_for_time(block: Block, arc: AngularArc, elapsed: Num) -> Num:
     carried = Numbers.on_stack(2)
     carried.write([share + share * rest * (first_slope * rest - last_slope * share), 1.0])
     with repeat(_MOST_ITERATIONS) as while_any:
-        theta, last = carried.read(2)
-        time, rate, _ = arc.kepler_time(theta * size)
-        delay, delay_rate = _change(block, arc.variable_count - 1, theta)
+        theta, last = map(plain, carried.read(2))
         # A settled lane stays as it is, so its result does not depend on its neighbours.
-        correction = where(last * last > enough, (elapsed - time - delay) / (rate * size + delay_rate), 0.0)
+        correction = where(last * last > enough, plain(newton_step(theta)), 0.0)
         carried.write([at_least(at_most(theta + correction, 1.0), 0.0), correction])
         while_any(correction * correction > enough)
-    return carried[0]
+    theta = plain(carried[0])
+    # At the root, one more step changes nothing but the slopes.
+    return Dual(theta, newton_step(theta).slopes) if isinstance(target, Dual) else theta

@@ -49,7 +49,7 @@ def from_cartesian(r: Vector, v: Vector, mu: Num, factor: Num) -> Equinoctial:
     momentum, q = r.cross(v), r.unit()
     size, tilt, upward = momentum.norm(), momentum.x * momentum.x + momentum.y * momentum.y, factor * momentum.z
     # The second form keeps its digits close to the singular inclination.
-    scale = 1.0 / where(upward < 0.0, tilt / (size + abs(upward)), size + upward)
+    scale = 1.0 / where(upward < 0.0, tilt / (size - where(upward < 0.0, upward, 0.0)), size + upward)
     h, k = -momentum.y * scale, momentum.x * scale
     first, second, _ = _axes(h, k, factor)
     eccentricity = v.cross(momentum) * (1.0 / mu) - q

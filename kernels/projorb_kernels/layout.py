@@ -52,6 +52,11 @@ class Record(IntEnum):
 
     STATE = 6
     STATE_AND_ANGLE = 7  # the angle swept so far; NaN from a formulation in time
+    STATE_AND_STM = 42  # the transition matrix, by rows
+
+    @property
+    def slopes(self) -> int:
+        return 6 if self is Record.STATE_AND_STM else 0
 
 
 class Routine(IntEnum):

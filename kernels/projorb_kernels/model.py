@@ -8,6 +8,7 @@ from itertools import accumulate
 from .caching import native_width
 from .forces.base import Acceleration, Force, Inputs, Point
 from .formulations import FORMULATIONS, Arc
+from .lanes.duals import plain
 from .lanes.flow import in_parts
 from .lanes.memory import Index, Memory, Numbers, Rows
 from .lanes.values import Mask, Num
@@ -49,10 +50,12 @@ class Model:
     @cached_property
     def first_rows(self) -> dict[str, int]:
         """Where each part of a block's workspace starts; the last entry is its size."""
-        sizes = {
+        rows = {
             "input": int(self.record),
             "parameters": sum(force.parameter_count for force in self.forces),
             "kept": sum(force.kept_count for force in self.forces),
+        }
+        numbers = {
             "state": self.arc.state_size,
             "next_state": self.arc.state_size,
             "energy": 1,
@@ -62,6 +65,7 @@ class Model:
             "stages": len(self.tableau.stages) * self.variable_count,
             "interpolant": (3 + len(self.tableau.dense)) * self.variable_count,
         }
+        sizes = rows | {name: count * (1 + self.record.slopes) for name, count in numbers.items()}
         return dict(zip([*sizes, "end"], accumulate(sizes.values(), initial=int(Row.INPUT)), strict=True))
 
 
@@ -76,9 +80,10 @@ class Block:
         def part(name: str) -> Numbers:
             return Numbers(self.rows + model.first_rows[name])
 
-        self.input, self.state, self.next_state = part("input"), part("state"), part("next_state")
+        self.input = self.rows + model.first_rows["input"]
+        self.state, self.next_state = part("state"), part("next_state")
         self.energy, self.duration, self.angle = part("energy"), part("duration"), part("angle")
-        self.time_remainder = part("time_remainder")  # what rounding dropped from Row.TIME
+        self.time_remainder = part("time_remainder")  # what rounding dropped from Row.TIME, and its slopes
         self.stages, self.interpolant = part("stages"), part("interpolant")
 
     def in_parts(self, compute: Callable[["Block"], Mask]) -> Index:
@@ -91,6 +96,10 @@ class Block:
 
     def arc(self, state: Numbers) -> Arc:
         return self.model.arc(state.read(self.model.arc.state_size), self.mu)
+
+    def plain_arc(self, state: Numbers) -> Arc:
+        """Without slopes, for what only steers the integration."""
+        return self.model.arc([plain(x) for x in state.read(self.model.arc.state_size)], self.mu)
 
     def forces(self) -> Iterator[tuple[Force, Inputs]]:
         row, kept = self.model.first_rows["parameters"], self.model.first_rows["kept"]

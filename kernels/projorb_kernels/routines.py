@@ -50,7 +50,7 @@ def _traced(_context: Any, name: Any, routine: Any, arguments: Any) -> Any:
     model = _models[name.literal_value]
 
     def generate(_target: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        with tracing(builder, model.width, 0):
+        with tracing(builder, model.width, model.record.slopes):
             unpacked = [Index(builder.extract_value(values[2], k)) for k in range(len(arguments))]
             return _emit(model, Routine(routine.literal_value), unpacked)
 

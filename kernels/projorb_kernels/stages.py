@@ -1,21 +1,26 @@
 """The Runge-Kutta stages of a block, driven by its tableau."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from .formulations import Arc
-from .lanes.flow import choose, loop
+from .lanes.duals import plain
+from .lanes.flow import choose, loop, mapped
+from .lanes.memory import Index
 from .lanes.values import Num
 from .methods.tableau import Weights
 from .model import Block
 
 
+def stage_sum(block: Block, weights: Weights, variable: Index | int, base: Num = 0.0) -> Num:
+    """`base` plus the sum of one variable's stored stages under `weights`."""
+    stages, count = block.stages + variable, block.model.variable_count
+    return sum((weight * stages[stage * count] for stage, weight in weights.items()), base)
+
+
 def weighted_sum(block: Block, weights: Weights, base: Sequence[Num] | None = None) -> list[Num]:
-    """`base` plus the sum of the stored stages under `weights`, for each variable."""
-    count = block.model.variable_count
-    return [
-        sum((weight * block.stages[stage * count + k] for stage, weight in weights.items()), base[k] if base else 0.0)
-        for k in range(count)
-    ]
+    """`stage_sum` for each variable."""
+    return mapped(partial(stage_sum, block, weights), base or [0.0] * block.model.variable_count)
 
 
 def evaluate_stages(block: Block, arc: Arc, step: Num, stages: range) -> None:
@@ -32,6 +37,7 @@ def evaluate_stages(block: Block, arc: Arc, step: Num, stages: range) -> None:
             lambda k: [tableau.nodes[k] * step, *weighted_sum(block, tableau.stages[k], arc.initial())],
             1 + count,
         )
+        x = plain(x)
         elapsed = arc.elapsed(x, y)
         increments = arc.increments(x, y, step, lambda now: block.acceleration(now, elapsed))
         (block.stages + stage * count).write(increments)

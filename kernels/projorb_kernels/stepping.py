@@ -3,12 +3,13 @@
 from .forces.fitted import SEGMENT, Fitted
 from .formulations import Arc
 from .lanes.arithmetic import at_most, where
+from .lanes.duals import from_record, plain
 from .lanes.memory import Index
 from .lanes.values import Mask, Num
 from .layout import Code, Record, Row, Setting
 from .model import Block
 from .projective import Coordinates
-from .stages import evaluate_stages, weighted_sum
+from .stages import evaluate_stages, stage_sum, weighted_sum
 from .step_control import first_step, judge
 from .vectors import Vector
 
@@ -21,7 +22,7 @@ _GROUND_MARGIN = 0.005
 def begin(block: Block) -> Mask:
     """Start the FRESH lanes from their input. Returns those that cannot take a step."""
     model, rows, fresh = block.model, block.rows, block.flag(Row.FRESH)
-    cartesian = block.input.read(6)
+    cartesian = from_record([block.input[k] for k in range(model.record)], model.record.slopes)
     state = model.arc.from_cartesian(Vector(*cartesian[:3]), Vector(*cartesian[3:]), block.mu)
     arc = model.arc(state, block.mu)
     block.state.write(where(fresh, state, block.state.read(len(state))))
@@ -31,7 +32,12 @@ def begin(block: Block) -> Mask:
     if model.record is Record.STATE_AND_ANGLE:
         block.angle[0] = where(fresh, block.input[6], block.angle[0])
     fault = _momentum_fault(block, arc.start)
-    starting = {Row.NEXT_STEP: first_step(block, arc), Row.FAULT: fault, Row.ACCEPTED: 0.0, Row.MEMORY: 0.0}
+    starting = {
+        Row.NEXT_STEP: first_step(block, model.arc([plain(x) for x in state], block.mu)),
+        Row.FAULT: fault,
+        Row.ACCEPTED: 0.0,
+        Row.MEMORY: 0.0,
+    }
     for row, value in starting.items():
         rows[row] = where(fresh, value, rows[row])
     rows[Row.FRESH] = 0.0
@@ -51,10 +57,10 @@ def step(block: Block) -> Index:
 
 def _prepared_step(block: Block) -> Num:
     """Get the forces ready, and cut the controller's step to what they allow."""
-    arc, size, direction = block.arc(block.state), block.rows[Row.NEXT_STEP], block.settings[Setting.DIRECTION]
+    arc, size, direction = block.plain_arc(block.state), block.rows[Row.NEXT_STEP], block.settings[Setting.DIRECTION]
     for force, own in block.forces():
         if (seconds := force.prepare(block.point(arc.start), own, direction)) is not None:
-            size = at_most(arc.step_within(seconds, direction), size)
+            size = at_most(arc.step_within(plain(seconds), direction), size)
     return size
 
 
@@ -63,11 +69,10 @@ def _finish(block: Block) -> Mask:
     model, rows, tableau = block.model, block.rows, block.model.tableau
     direction, arc, size = block.settings[Setting.DIRECTION], block.arc(block.state), rows[Row.STEP]
     change = weighted_sum(block, tableau.stages[tableau.end_stage])
-    error = arc.squared_error(weighted_sum(block, tableau.error))
-    if tableau.coarse_solution:
-        coarse = arc.squared_error(
-            [a - b for a, b in zip(change, weighted_sum(block, tableau.coarse_solution), strict=True)]
-        )
+    variables, judged = range(model.variable_count), block.plain_arc(block.state)
+    error = judged.squared_error([plain(stage_sum(block, tableau.error, k)) for k in variables])
+    if weights := tableau.coarse_solution:
+        coarse = judged.squared_error([plain(change[k] - stage_sum(block, weights, k)) for k in variables])
         error = error * error / (error + 0.01 * coarse + 1e-300)
 
     y = [start + delta for start, delta in zip(arc.initial(), change, strict=True)]
@@ -81,10 +86,10 @@ def _finish(block: Block) -> Mask:
     possible = (end.u > 0.0) & (direction * duration > 0.0)
     if any(isinstance(force, Fitted) for force in model.forces):
         possible &= direction * duration <= SEGMENT
-    accepted, fault = judge(block, arc, error, arc.reach(size, y), possible)
+    accepted, fault = judge(block, judged, error, plain(arc.reach(size, y)), possible)
 
     rows[Row.STEPS] = rows[Row.STEPS] + 1.0
-    rows[Row.REACHED] = rows[Row.TIME] + (block.time_remainder[0] + where(accepted, duration, 0.0))
+    rows[Row.REACHED] = rows[Row.TIME] + plain(block.time_remainder[0] + where(accepted, duration, 0.0))
     fault = where(accepted & (abs(fault) < 1.0), _momentum_fault(block, end), fault)
     fault = where(rows[Row.STEPS] >= block.settings[Setting.MAX_STEPS], Code.MAX_STEPS, fault)
     near_ground = accepted & _near_ground(block, arc, end)
@@ -101,7 +106,7 @@ def _commit(block: Block) -> None:
         block.angle[0] = block.angle[0] + where(accepted, block.rows[Row.STEP], 0.0)
     # Compensated summation: millions of steps lose no time to rounding.
     time, gain = block.rows[Row.TIME], block.time_remainder[0] + where(accepted, block.duration[0], 0.0)
-    block.rows[Row.TIME] = time + gain
+    block.rows[Row.TIME] = time + plain(gain)
     block.time_remainder[0] = gain - (block.rows[Row.TIME] - time)
 
 

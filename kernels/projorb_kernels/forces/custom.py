@@ -8,7 +8,8 @@ from typing import Any
 import numba
 from llvmlite import ir
 
-from ..lanes.arithmetic import where
+from ..lanes.arithmetic import sqrt, where
+from ..lanes.duals import Dual, plain, slopes_of
 from ..lanes.memory import Index, Numbers
 from ..lanes.values import INT64, Num, trace
 from ..vectors import Vector
@@ -16,6 +17,7 @@ from .base import Acceleration, Force, Inputs, Point
 
 # Each lane's record: t, r, v and the parameters. The acceleration comes back in its first three places.
 _HEAD = 7
+_NUDGE = 1e-6
 
 
 def lane_loop(function: Callable[..., Any]) -> Any:
@@ -58,4 +60,16 @@ class Custom(Force):
         return [records.gather([Index(INT64(lane * size + k)) for lane in range(lanes)]) for k in range(3)]
 
     def acceleration(self, at: Point, own: Inputs) -> Acceleration:
-        return Acceleration(Vector(*self._call([at.time, *at.position, *at.velocity], own)))
+        arguments, count = [at.time, *at.position, *at.velocity], trace().slopes
+        values = [plain(x) for x in arguments]
+        push = self._call(values, own)
+        if not count:
+            return Acceleration(Vector(*push))
+        # The function is opaque, so its slopes come from central differences.
+        distance, speed = plain(at.distance), plain(sqrt(at.mu * at.u))
+        for k, scale in enumerate([distance / speed, *[distance] * 3, *[speed] * 3]):
+            nudge = _NUDGE * scale
+            above, below = (self._call([*values[:k], values[k] + d, *values[k + 1 :]], own) for d in (nudge, -nudge))
+            moved = Dual(0.0, slopes_of(arguments[k], count)) * (0.5 / nudge)
+            push = [total + moved * (a - b) for total, a, b in zip(push, above, below, strict=True)]
+        return Acceleration(Vector(*push))

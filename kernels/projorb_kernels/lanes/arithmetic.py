@@ -6,26 +6,33 @@ from math import factorial, log
 import numpy as np
 from llvmlite import ir
 
+from .duals import Dual, plain, slopes_of
 from .values import INT64, Lanes, Mask, Num, llvm, trace, vector, vector_type
 
 _EXP = [1.0 / factorial(k) for k in range(12)]
 
 
 def sqrt(x: Num) -> Num:
+    if isinstance(x, Dual):
+        root = sqrt(x.value)
+        return x.through(root, 0.5 / root)
     return llvm("sqrt", x) if isinstance(x, Lanes) else np.sqrt(x)
 
 
 def rint(x: Num) -> Num:
-    return llvm("rint", x) if isinstance(x, Lanes) else np.rint(x)
+    return llvm("rint", plain(x)) if isinstance(plain(x), Lanes) else np.rint(x)
 
 
-def floor(x: Lanes) -> Lanes:
-    return llvm("floor", x)
+def floor(x: Num) -> Lanes:
+    return llvm("floor", plain(x))
 
 
 def where(condition: Num, if_true: Num, if_false: Num) -> Num:
     if isinstance(if_true, list):
         return [where(condition, a, b) for a, b in zip(if_true, if_false, strict=True)]
+    if duals := [x for x in (if_true, if_false) if isinstance(x, Dual)]:
+        slopes = (list(slopes_of(x, len(duals[0].slopes))) for x in (if_true, if_false))
+        return Dual(where(condition, plain(if_true), plain(if_false)), where(condition, *slopes))
     if isinstance(condition, Mask):
         return Lanes(trace().builder.select(condition.value, vector(if_true), vector(if_false)))
     return np.where(condition, if_true, if_false)
@@ -51,6 +58,9 @@ def polynomial(coefficients: Sequence[Num], x: Num) -> Num:
 
 def exp(x: Num) -> Num:
     """Held between e^-200 and e^200, so that nothing downstream turns subnormal. NaN gives the least."""
+    if isinstance(x, Dual):
+        value = exp(x.value)
+        return x.through(value, value)
     x = at_most(at_least(x, -200.0), 200.0)
     power, builder, integers = rint(x * (1.0 / log(2.0))), trace().builder, vector_type(INT64)
     # Beside 2^52, a whole number sits in the lowest bits; shifted up, it is the exponent field.

@@ -41,6 +41,17 @@ def if_any(mask: Mask) -> Iterator[None]:
         yield
 
 
+def mapped(compute: Callable[[Index | int, Num], Num], items: Sequence[Num]) -> list[Num]:
+    """compute(k, items[k]) for each k. With slopes it is a loop, since unrolled it would take long to compile."""
+    if not trace().slopes:
+        return [compute(k, item) for k, item in enumerate(items)]
+    numbers = Numbers.on_stack(len(items))
+    numbers.write(items)
+    with loop(0, len(items)) as k:
+        numbers[k] = compute(k, numbers[k])
+    return numbers.read(len(items))
+
+
 def choose(index: Index, cases: Sequence[int], compute: Callable[[int], list[Num]], count: int) -> list[Num]:
     """The `count` numbers of compute(index), traced once for each value that index can take."""
     builder, result = trace().builder, Numbers.on_stack(count)

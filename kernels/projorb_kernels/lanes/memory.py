@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from llvmlite import ir
 from numba.core import cgutils
 
+from .duals import Dual, plain, slopes_of
 from .values import DOUBLE, INT32, INT64, Lanes, Num, splat, trace, vector, vector_type
 
 
@@ -30,6 +31,9 @@ class Index:
         return Index(trace().builder.mul(self.value, integer(other)))
 
     __radd__, __rmul__ = __add__, __mul__
+
+    def __floordiv__(self, other: int) -> Index:
+        return Index(trace().builder.udiv(self.value, integer(other)))
 
     def __lshift__(self, other: Index) -> Index:
         return Index(trace().builder.shl(self.value, other.value))
@@ -117,25 +121,26 @@ class Rows:
 
 
 class Numbers:
-    """An array of the numbers that kernels compute with, kept in rows."""
+    """An array of the numbers that kernels compute with. Each takes one row, and one more for each slope."""
 
     def __init__(self, rows: Rows) -> None:
-        self.rows = rows
+        self.rows, self.stride = rows, 1 + trace().slopes
 
     @staticmethod
     def on_stack(count: int) -> Numbers:
-        builder = trace().builder
-        space = cgutils.alloca_once(builder, ir.ArrayType(vector_type(), count))
-        return Numbers(Rows(Memory(builder.bitcast(space, DOUBLE.as_pointer())), trace().width))
+        space = cgutils.alloca_once(trace().builder, ir.ArrayType(vector_type(), count * (1 + trace().slopes)))
+        return Numbers(Rows(Memory(trace().builder.bitcast(space, DOUBLE.as_pointer())), trace().width))
 
     def __add__(self, count: Index | int) -> Numbers:
-        return Numbers(self.rows + count)
+        return Numbers(self.rows + count * self.stride)
 
     def __getitem__(self, index: Index | int) -> Num:
-        return self.rows[index]
+        value, *slopes = (self.rows[index * self.stride + k] for k in range(self.stride))
+        return Dual(value, slopes) if slopes else value
 
     def __setitem__(self, index: Index | int, x: Num) -> None:
-        self.rows[index] = x
+        for k, part in enumerate([plain(x), *slopes_of(x, self.stride - 1)]):
+            self.rows[index * self.stride + k] = part
 
     def read(self, count: int) -> list[Num]:
         return [self[k] for k in range(count)]

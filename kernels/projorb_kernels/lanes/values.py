@@ -14,6 +14,8 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba.core import cgutils
 
+from .duals import plain
+
 Num: TypeAlias = Any
 """A float, a NumPy array, `Lanes` or a `Dual`: whatever the kernel was called with."""
 
@@ -162,7 +164,7 @@ class Lanes:
 
     def _compare(self, operator: str, other: Num) -> Mask:
         """False wherever either side is NaN."""
-        return Mask(trace().builder.fcmp_ordered(operator, self.value, vector(other)))
+        return Mask(trace().builder.fcmp_ordered(operator, self.value, vector(plain(other))))
 
     def __lt__(self, other: Num) -> Mask:
         return self._compare("<", other)
