@@ -47,19 +47,25 @@ class Contest:
     def our_error(self, tol):
         return self.error(po.propagate(self.states[self.sample], self.times, tol=tol, **self.options).states)
 
-    def heyoka(self, tol, size, rows=slice(None)):
-        return rivals.Heyoka(self.states[rows], self.starts[rows], self.times, tol, size, **self.heyoka_options)
+    def heyoka(self, tol, size, rows=slice(None), compact=False):
+        return rivals.Heyoka(
+            self.states[rows], self.starts[rows], self.times, tol, size, compact=compact, **self.heyoka_options
+        )
 
     def heyoka_error(self, tol):
-        return self.error(self.heyoka(tol, rivals.BATCH_SIZES[0], self.sample).states())
+        # Compact mode takes the same steps and compiles far sooner. The timed runs are unrolled, which is faster.
+        return self.error(self.heyoka(tol, rivals.BATCH_SIZES[0], self.sample, compact=True).states())
 
     def our_tolerance(self, metres):
         return next(tol for tol in OUR_TOLERANCES if self.our_error(tol) <= metres)
 
+    def heyoka_tolerance(self, metres):
+        return next(tol for tol in rivals.HEYOKA_TOLERANCES if self.heyoka_error(tol) <= metres)
+
     def race(self, metres):
         """Each side's loosest tolerance within `metres`, and its best time in seconds per orbit."""
         our_tol = self.our_tolerance(metres)
-        their_tol = next(tol for tol in rivals.HEYOKA_TOLERANCES if self.heyoka_error(tol) <= metres)
+        their_tol = self.heyoka_tolerance(metres)
         runs = {size: self.heyoka(their_tol, size).run for size in rivals.BATCH_SIZES}
         times = best_times({"ours": self.ours(our_tol), **runs})
         return our_tol, times.pop("ours") / len(self.states), their_tol, min(times.values()) / len(self.states)

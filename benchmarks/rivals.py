@@ -87,15 +87,15 @@ def reference(states, starts, times, system=None):
 
 
 @cache
-def _integrator(system, tol, size):
-    return hy.taylor_adaptive_batch(list(system), np.ones((6, size)), tol=tol, fast_math=True)
+def _integrator(system, tol, size, compact):
+    return hy.taylor_adaptive_batch(list(system), np.ones((6, size)), tol=tol, fast_math=True, compact_mode=compact)
 
 
 class Heyoka:
     """heyoka's batch mode. Only `run` is timed: compiling, scaling and its own memory layout are free."""
 
-    def __init__(self, states, starts, times, tol, size, system=None):
-        self.integrator, self.count = _integrator(system or j2_system(), tol, size), len(states)
+    def __init__(self, states, starts, times, tol, size, system=None, compact=False):
+        self.integrator, self.count = _integrator(system or j2_system(), tol, size, compact), len(states)
         padded = np.minimum(np.arange(-(-len(states) // size) * size), len(states) - 1).reshape(-1, size)
         self.batches = np.ascontiguousarray((states / STATE_UNIT)[padded].transpose(0, 2, 1))
         self.starts = (starts[padded] / TIME_UNIT).tolist() if starts.any() else [0.0] * len(padded)

@@ -46,7 +46,7 @@ def race(options):
 
 
 def forces(_):
-    """The low workload for a day at 1 m under a gravity field, the Sun and the Moon; 128 orbits, since heyoka is slow."""
+    """The low workload for a day at 1 m under a gravity field, the Sun and the Moon; 128 orbits."""
     for degree in (8, 20):
         ours = {"epoch": "2025-06-15", "forces": [po.Gravity(degree), po.Sun(), po.Moon()]}
         theirs = {"system": rivals.earth_system(degree, ours["epoch"])}
@@ -54,10 +54,43 @@ def forces(_):
         row(f"{degree}×{degree}, Sun and Moon", f"{a * 1e6:.0f} ({tol:.0e})", f"{b * 1e6:,.0f}", f"{b / a:.0f}")
 
 
+def dispersion(_):
+    """A cloud about one low orbit at 25 times over a day, against bare propagation and against heyoka at 1 m."""
+    start, sigmas, times = orbits("low", 1)[0], np.repeat([0.1, 1e-4], 3), np.linspace(0, DAY, 25)
+    contest = Contest(start + sigmas * np.random.default_rng(0).standard_normal((2048, 6)), times)
+    tol, count = contest.our_tolerance(1), 1_000_000
+    cloud, out = np.resize(contest.states, (count // 50, 6)), np.zeros((count // 50, 25, 6))
+    theirs = {size: contest.heyoka(contest.heyoka_tolerance(1), size).run for size in rivals.BATCH_SIZES}
+    ours = {
+        "disperse": lambda: po.disperse(start, sigmas, times, samples=count, tol=tol, threads=1),
+        "bare": lambda: [po.propagate(cloud, times, tol=tol, threads=1, out=out) for _ in range(50)],
+    }
+    best = best_times(ours | theirs, rounds=2)
+    rate = len(contest.states) / min(best[size] for size in theirs)
+    print(
+        f"disperse: {count / best['disperse']:,.0f} samples a second, {best['disperse'] / best['bare']:.2f} times bare"
+    )
+    print(f"heyoka, with no statistics: {rate:,.0f} samples a second")
+    for samples in (10**6, 10**7):
+        arguments = f"{start.tolist()}, {sigmas.tolist()}, range(0, 2500, 100), samples={samples}"
+        code = f"import projorb_fast as po; po.disperse({arguments})"
+        code += "; print(*(line for line in open('/proc/self/status') if 'VmHWM' in line), end='')"
+        print(f"peak memory for {samples:,} samples at 25 times: ", end="", flush=True)
+        subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def stm(_):
+    states = orbits("low", 256)
+    for forces in ([po.J2()], [po.Gravity(8), po.Sun(), po.Moon(), po.Drag(0.01), po.RadiationPressure(0.01)]):
+        options = {"epoch": "2025-06-15", "forces": forces, "threads": 1}
+        best = best_times({stm: partial(po.propagate, states, DAY, stm=stm, **options) for stm in (False, True)})
+        print(f"stm=True under {len(forces)} forces: {best[True] / best[False]:.1f} plain propagations")
+
+
 def compiling(_):
     """The first call of a process with an empty cache, imports included."""
     everything = "[Gravity(70), Sun(), Moon(), Drag(0.01), RadiationPressure(0.01), Thrust([0, 1e-8, 0], stop=60)]"
-    for arguments in ("forces=[J2()]", f"forces={everything}"):
+    for arguments in ("forces=[J2()]", f"forces={everything}", f"forces={everything}, stm=True"):
         code = f"from projorb_fast import *; propagate([7000, 0, 0, 0, 6.5, 3.8], 600, epoch='2025-06-15', {arguments})"
         with tempfile.TemporaryDirectory() as cache:
             run = partial(
@@ -124,7 +157,7 @@ def plot(options):
     print(f"wrote {options.figure}")
 
 
-PARTS = {part.__name__: part for part in (race, forces, compiling, scipy, scaling, latency, plot)}
+PARTS = {part.__name__: part for part in (race, forces, dispersion, stm, compiling, scipy, scaling, latency, plot)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from ._body import Body as Body
     from ._catalog import Catalog as Catalog
     from ._compare import compare as compare
+    from ._disperse import disperse as disperse
+    from ._disperse.result import Dispersion as Dispersion
     from ._forces.atmospheres import DensityTable as DensityTable
     from ._forces.atmospheres import Exponential as Exponential
     from ._forces.atmospheres import Msis as Msis
@@ -63,6 +65,8 @@ _HOMES = {
     "Thrust": "._forces.maneuvers",
     "Impulse": "._forces.maneuvers",
     "Custom": "._forces.custom",
+    "disperse": "._disperse",
+    "Dispersion": "._disperse.result",
 }
 __all__ = list(_HOMES)
 

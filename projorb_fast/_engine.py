@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from projorb_kernels.lanes.duals import from_record, to_record
 from projorb_kernels.layout import Code, Record, Setting
 from projorb_kernels.loop import Leg
 from projorb_kernels.methods import METHODS
@@ -61,6 +62,8 @@ def _settings(job: Job, terms: list[Term], direction: int, end: float) -> Floats
 def _first_records(states: Floats, record: Record) -> Floats:
     records = np.zeros((len(states), record))
     records[:, :6] = states
+    if record.slopes:
+        records[:, 6:] = np.eye(6).ravel()
     return records
 
 
@@ -83,8 +86,10 @@ def _run(job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, 
 def _burn(impulse: Impulse, job: Job, orbits: Orbits, direction: int) -> None:
     # An orbit that starts at the very time is from before the burn, so going backward it has none to undo.
     rows = (orbits.clock == impulse.time) & (orbits.status == Code.OK) & ((direction > 0) | (job.starts > impulse.time))
-    r, v = (Vector(*orbits.states[:, k : k + 3].T) for k in (0, 3))
-    orbits.states[rows, 3:6] = np.transpose([*impulse._velocity(r, v, direction)])[rows]
+    slopes = Record(orbits.states.shape[1]).slopes
+    state = from_record(list(orbits.states.T), slopes)
+    record = to_record([*state[:3], *impulse._velocity(Vector(*state[:3]), Vector(*state[3:]), direction)], slopes)
+    orbits.states[rows, : len(record)] = np.transpose(record)[rows]
 
 
 def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: Callable[[float], None]) -> None:

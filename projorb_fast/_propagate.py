@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from projorb_kernels.layout import Record
+
 from ._body import EARTH, Body
 from ._catalog import Catalog
 from ._checks import Floats
@@ -47,6 +49,7 @@ def propagate(
     step: float | None = None,
     min_radius: float | None = None,
     max_steps: int = DEFAULT_MAX_STEPS,
+    stm: bool = False,
     out: Floats | None = None,
     threads: int | None = None,
     progress: bool = False,
@@ -66,6 +69,7 @@ def propagate(
         step: a fixed step in place of error control, in the formulation's own variable (rad or s).
         min_radius: an orbit stops where it falls to this radius; by default the body's, 0 for never.
         max_steps: an orbit stops after this many steps.
+        stm: also give `Result.stm`, the derivative of each state with respect to its orbit's starting state.
         out: a C-contiguous float64 array to hold the states.
         threads: at most this many; by default all cores. The result does not depend on it.
         progress: show a progress bar.
@@ -90,11 +94,15 @@ def propagate(
     states = _check_out(out, (*(() if single else (len(job),)), *times.shape, 6), job.states)
     grid, table = times.ravel(), np.asarray(states).reshape(len(job), times.size, 6)
 
+    records = np.empty((len(job), times.size, Record.STATE_AND_STM)) if stm else table
+
     ascending = grid.size < 2 or (grid[1:] >= grid[:-1]).all()
     with each_warning_once(), progress_bar(progress) as show:
-        status, stop_time, evaluations = integrate(job, grid if ascending else np.sort(grid), table, show)
+        status, stop_time, evaluations = integrate(job, grid if ascending else np.sort(grid), records, show)
     if not ascending:
-        _unsort(table, np.argsort(np.argsort(grid)))
+        _unsort(records, np.argsort(np.argsort(grid)))
+    if stm:
+        table[:] = records[..., :6]
     if status.any():
         failed = np.count_nonzero(status)
         warn(f"{failed:,} of {len(job):,} orbits stopped early: {describe_failures(failure_counts(status))}")
@@ -105,6 +113,7 @@ def propagate(
         status=Status(status[0]) if single else status,
         stop_time=stop_time[0] if single else stop_time,
         evaluations=evaluations[0] if single else evaluations,
+        stm=records[..., 6:].reshape(*states.shape, 6) if stm else None,
         _job=replace(job, states=job.states.copy()),
     )
 

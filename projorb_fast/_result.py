@@ -43,6 +43,8 @@ class Result:
     It does not depend on the output grid: DOP853's four more for a step that holds an output are left out.
     """
 
+    stm: Floats | None
+    """With `stm=True`, ∂state/∂(starting state); shape: orbits' shape + times' shape + (6, 6)."""
     _job: Job
 
     def states_in(self, frame: str) -> Floats:

@@ -25,7 +25,7 @@ def test_cache_is_used_until_any_kernel_file_changes(tmp_path):
     assert compiled
     assert run() == (False, first)
     j2 = kernels / "forces" / "j2.py"
-    j2.write_text(j2.read_text().replace("parameters[0] *", "2.0 * parameters[0] *"))
+    j2.write_text(j2.read_text().replace("own.parameters[0] *", "2.0 * own.parameters[0] *"))
     compiled, doubled = run()
     assert compiled
     assert abs(doubled - first) > 10

@@ -45,7 +45,7 @@ def test_csv_with_failures(tmp_path):
     np.testing.assert_array_equal(
         [[float(x or "nan") for x in row[4:10]] for row in rows], expected.states.reshape(-1, 6)
     )
-    assert all(row[10] == ("OK" if row[4] else "IMPACT") for row in rows)
+    assert all(row[11] == ("OK" if row[4] else "IMPACT") for row in rows)
 
 
 @pytest.mark.parametrize("most_times", [7, 1000])
@@ -53,7 +53,7 @@ def test_chunks_change_nothing(tmp_path, monkeypatch, most_times):
     monkeypatch.setattr(stream, "_CHUNK_STATES", 100)
     monkeypatch.setattr(stream, "_CHUNK_TIMES", most_times)
     catalog = po.read_catalog(EXAMPLE)[::20]
-    write(tmp_path / "o.npz", stream.Stream(catalog, make_job(catalog), stream.Grid(3000, 100), None))
+    write(tmp_path / "o.npz", stream.Stream(catalog, make_job(catalog), stream.Grid(3000, 100), "gcrf", None))
     with np.load(tmp_path / "o.npz") as saved:
         np.testing.assert_array_equal(saved["states"], po.propagate(catalog, np.arange(0, 3001, 100)).states)
 

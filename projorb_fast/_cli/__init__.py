@@ -9,11 +9,13 @@ import click
 
 from .._messages import each_warning_once
 from .compare import compare
+from .disperse import disperse
 from .propagate import propagate
 
 
 @click.group(
-    commands=[propagate, compare], context_settings={"help_option_names": ["-h", "--help"], "show_default": True}
+    commands=[propagate, disperse, compare],
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(package_name="projorb_fast")
 def projorb() -> None:

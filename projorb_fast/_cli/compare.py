@@ -32,7 +32,7 @@ def compare(orbit: str, which: str | None, plot: Path | None, formulations: Any,
         raise ValueError(f"{orbit} is neither a file nor one of {', '.join(CASES)}")
     if built_in and which:
         raise ValueError("--object chooses from a file, not from a built-in case")
-    check_paths(Path(orbit), None, plot)
+    check_paths(Path(orbit), plot)
     comparison = compare(
         orbit if built_in else load_object(Path(orbit), which),
         formulations=formulations or None,

@@ -57,7 +57,11 @@ object_option = click.option(
 plot_option = click.option("--plot", type=FILE, help="Draw a figure to this .png, .svg or .pdf.")
 time_options = together(
     click.option("--span", type=Duration(), required=True, help="How far to go from the epoch: 90min, 1d, -2h."),
-    click.option("--every", type=Duration(positive=True), help="Time between outputs.  [default: the span]"),
+    click.option(
+        "--every",
+        type=Duration(positive=True),
+        help="Time between outputs.  [default: the span; for disperse, 1/24 of it]",
+    ),
     click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's latest epoch]"),
 )
 integrator_options = together(
@@ -106,12 +110,18 @@ def load_object(file: Path, which: str | None) -> Catalog:
     return catalog[catalog.epochs.argmax()]
 
 
-def check_paths(source: Path, output: Path | None, plot: Path | None) -> None:
+def check_paths(
+    source: Path | None, plot: Path | None, output: Path | None = None, suffixes: tuple[str, ...] = ()
+) -> None:
     """Refuse before the work what would fail, or do harm, after it."""
     from .._plots import check_plot
 
+    if output and output.suffix.lower() not in suffixes:
+        raise ValueError(f"cannot write {output}: the output's name must end in {' or '.join(suffixes)}")
+    if output and not output.absolute().parent.is_dir():
+        raise ValueError(f"cannot write {output}: No such file or directory, {output.parent}")
     if plot:
         check_plot(plot)
     for path in (output, plot):
-        if path and path.exists() and source.exists() and path.samefile(source):
+        if path and source and path.exists() and source.exists() and path.samefile(source):
             raise ValueError(f"{path} is the input file; choose another output")

@@ -30,12 +30,11 @@ def propagate(
     from .._plots.orbits import orbits_figure
     from .._progress import progress_bar
     from .._status import describe_failures, failure_counts
-    from .._write import check_output, write
+    from .._write import SUFFIXES, write
     from .._write.stream import Grid, Stream
 
     started = perf_counter()
-    check_output(output)
-    check_paths(file, output, plot)
+    check_paths(file, plot, output, SUFFIXES)
     catalog = load_catalog(file)
     job, grid = make_job(catalog, **given(options)), Grid(span, every or abs(span) or 1.0)
     with progress_bar(sys.stderr.isatty()) as show:

@@ -12,13 +12,10 @@ from .stream import Stream
 _WRITERS: dict[str, Callable[[BinaryIO, Stream], None]] = {".npz": write_npz, ".csv": write_csv}
 
 
-def check_output(path: Path) -> None:
-    if path.suffix.lower() not in _WRITERS:
-        raise ValueError(f"cannot write {path}: the output's name must end in {' or '.join(_WRITERS)}")
+SUFFIXES = tuple(_WRITERS)
 
 
 def write(path: Path, stream: Stream) -> None:
     """Run the stream into a file, whose format follows from its name."""
-    check_output(path)
     with atomic_file(path) as file:
         _WRITERS[path.suffix.lower()](file, stream)

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._checks import Floats
 from .._frames import geodetic
+from .._job import Job
 from .stream import Stream
 
 FORMAT_VERSION = 1
@@ -31,6 +32,20 @@ def _add_pieces(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...], pie
             member.write(piece.data.cast("B"))
 
 
+def description(job: Job, frame: str) -> dict[str, Any]:
+    """What every archive says of its run."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "epoch": job.epoch.text() if job.epoch else "",
+        "frame": frame.upper() if job.epoch else "",
+        "body": astuple(job.body),
+        "forces": np.array([repr(force) for force in job.forces], dtype=str),
+        "formulation": job.formulation,
+        "method": job.method,
+        "tol": job.tol,
+    }
+
+
 def write_npz(file: BinaryIO, stream: Stream) -> None:
     job, count = stream.job, len(stream.grid)
 
@@ -48,16 +63,5 @@ def write_npz(file: BinaryIO, stream: Stream) -> None:
             _add_pieces(
                 archive, "geodetic", (len(job), count, 3), map(np.frombuffer, iter(lambda: spool.read(1 << 24), b""))
             )
-        description = {
-            "format_version": FORMAT_VERSION,
-            "epoch": job.epoch.text() if job.epoch else "",
-            "frame": stream.frame.upper() if job.epoch else "",
-            "ids": stream.catalog.ids,
-            "names": stream.catalog.names,
-            "body": astuple(job.body),
-            "forces": np.array([repr(force) for force in job.forces], dtype=str),
-            "formulation": job.formulation,
-            "method": job.method,
-            "tol": job.tol,
-        }
-        _add_arrays(archive, description | stream.outcome._asdict())
+        objects = {"ids": stream.catalog.ids, "names": stream.catalog.names}
+        _add_arrays(archive, description(job, stream.frame) | objects | stream.outcome._asdict())

@@ -1,0 +1,145 @@
+"""Monte Carlo dispersion of one orbit."""
+
+from contextlib import closing
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._catalog import Catalog
+from .._checks import Floats, choice, finite, whole_number
+from .._job import Job, check_times, make_job
+from .._messages import each_warning_once, warn
+from .._parallel import on_threads
+from .._progress import progress_bar
+from .._status import describe_failures
+from .covariance import square_root
+from .estimates import estimates
+from .plan import Plan, make_plan, on_both_vectors, rtn_axes
+from .result import Dispersion
+from .sampling import BLOCK, Sampler, check_spreads
+from .summary import Summary, summarise
+
+MOST_TIMES, _MOST_SAMPLES = 5000, 2**32 - 1  # what the histograms hold
+_OPTIONS = {"epoch", "body", "forces", "formulation", "method", "tol", "step", "min_radius", "max_steps", "threads"}
+
+
+def _nominal_job(state: Any, options: dict[str, Any]) -> Job:
+    if unknown := set(options) - _OPTIONS:
+        raise TypeError(f"disperse takes no {', '.join(sorted(unknown))}")
+    job = make_job(state, **options)
+    if len(job) != 1:
+        raise ValueError(
+            f"state must be one state (6,) or a Catalog of one object, such as catalog[0]; not {len(job):,}"
+        )
+    if not (np.isfinite(job.states).all() and job.states[0, :3].any()):
+        raise ValueError("state must be finite, and not at the centre")
+    return job
+
+
+def _inertial_root(covariance: Any, frame: str, job: Job) -> Floats:
+    root = square_root(covariance)
+    if choice(frame, "frame", ("inertial", "rtn")) == "rtn":
+        root = on_both_vectors(rtn_axes(job.states[0])).T @ root
+        if np.isnan(root).any():
+            raise ValueError('a state with no angular momentum has no RTN axes; use frame="inertial"')
+    return root
+
+
+def _accumulate(plan: Plan, samples: int, progress: bool) -> Summary:
+    # The parts depend on the sizes alone and are merged in order, so the bits do not depend on who runs them.
+    size = BLOCK * int(np.clip(max(samples // (64 * BLOCK), len(plan.times) // 100), 1, 256))
+    parts = (range(first, min(first + size, samples)) for first in range(0, samples, size))
+    total = Summary(len(plan.times))
+    total.states = np.empty((samples, len(plan.times), 6)) if plan.keep_samples else None
+    with (
+        progress_bar(progress) as show,
+        closing(on_threads(partial(summarise, plan), parts, plan.sampler.nominal.threads)) as summaries,
+    ):
+        for done, summary in enumerate(summaries):
+            total.merge(summary)
+            if total.states is not None:
+                total.states[done * size : (done + 1) * size] = summary.states
+            if show:
+                show(min(1.0, (done + 1) * size / samples))
+    return total
+
+
+def disperse(
+    state: ArrayLike | Catalog,
+    covariance: ArrayLike,
+    times: ArrayLike,
+    *,
+    samples: int = 10_000,
+    seed: int = 0,
+    frame: str = "inertial",
+    drag_sigma: float = 0.0,
+    radiation_sigma: float = 0.0,
+    thrust_sigma: float = 0.0,
+    thrust_angle_sigma: float = 0.0,
+    impulse_sigma: float = 0.0,
+    impulse_angle_sigma: float = 0.0,
+    percentiles: ArrayLike = (0.5, 2.5, 16, 50, 84, 97.5, 99.5),
+    keep_samples: bool = False,
+    progress: bool = False,
+    **options: Any,
+) -> Dispersion:
+    """Propagate a Gaussian cloud about one orbit and sum it up at each time. Units are km, km/s, s and rad.
+
+    Args:
+        state: a state (6,), or a `Catalog` of one object.
+        covariance: (6, 6), or six sigmas, of the starting state. It may be singular.
+        times: as for `propagate`; at most 5,000.
+        samples: how many. Memory does not grow with it, unless they are kept.
+        seed: the same seed gives the same bits, on any number of threads.
+        frame: of the covariance, "inertial" or "rtn". RTN velocities are inertial ones in turned axes.
+        drag_sigma, radiation_sigma, thrust_sigma, impulse_sigma: the standard deviation of that
+            force's size, as a fraction. Each sample draws a log-normal factor for each force.
+        thrust_angle_sigma, impulse_angle_sigma: of the pointing about each of two axes, in rad.
+        percentiles: the levels to report, from 0 to 100.
+        keep_samples: keep every sample's states in `states`.
+        progress: show a progress bar.
+        options: `epoch`, `forces`, `tol` and the other options of `propagate`, but not `stm` or `out`.
+    """
+    samples, seed = whole_number(samples, "samples", 2), whole_number(seed, "seed", 0)
+    times, levels = check_times(times).copy(), finite(percentiles, "percentiles").flatten()
+    if not 0 < times.size <= MOST_TIMES:
+        raise ValueError(f"times must hold 1 to {MOST_TIMES:,} times, not {times.size:,}")
+    if samples > _MOST_SAMPLES:
+        raise ValueError(f"samples must be at most {_MOST_SAMPLES:,}, not {samples:,}")
+    if ((levels < 0) | (levels > 100)).any():
+        raise ValueError("percentiles must be from 0 to 100")
+    job = _nominal_job(state, options)
+    spreads = {
+        "drag_sigma": drag_sigma,
+        "radiation_sigma": radiation_sigma,
+        "thrust_sigma": thrust_sigma,
+        "thrust_angle_sigma": thrust_angle_sigma,
+        "impulse_sigma": impulse_sigma,
+        "impulse_angle_sigma": impulse_angle_sigma,
+    }
+    sampler = Sampler(job, _inertial_root(covariance, frame, job), check_spreads(spreads, job.forces), seed)
+    ascending, places = np.unique(times.ravel(), return_inverse=True)
+    places = places.reshape(times.shape)
+    with each_warning_once():
+        plan = make_plan(sampler, ascending, keep_samples)
+        total = _accumulate(plan, samples, progress)
+    result = Dispersion(
+        times=times,
+        epoch=job.epoch.text() if job.epoch else None,
+        samples=samples,
+        seed=seed,
+        percentile_levels=levels,
+        states=total.states if total.states is None or np.array_equal(times, ascending) else total.states[:, places],
+        _plan=plan,
+        **{name: field[places] for name, field in estimates(plan, total, samples, levels).items()},
+    )
+    notes = []
+    if ended := describe_failures(result._ended()):
+        notes.append(f"of {samples:,} samples, some ended early and the statistics are of the rest: {ended}")
+    if np.isnan(plan.frame.axes).any():
+        notes.append("the nominal ends early or has no RTN axes, so RTN fields are NaN there")
+    if notes:
+        warn("; ".join(notes))
+    return result

@@ -1,0 +1,99 @@
+"""What `disperse` returns."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats
+from .._plots import saved
+from .._plots.dispersion import dispersion_figure
+from .._status import Status, describe_failures
+from .plan import Plan
+
+_LINEAR_LIMIT = 0.5
+_TABLE_ROWS = 13
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Dispersion:
+    """Statistics at each of m times, in km and km/s, over the samples still in flight then. Print it for a table.
+
+    RTN is the nominal's radial, transverse (along-track) and normal (cross-track) axes, so those
+    fields are NaN once the nominal has ended. Fields named `_error` are standard errors.
+    """
+
+    times: Floats
+    epoch: str | None
+    samples: int
+    seed: int
+    nominal: Floats
+    """(m, 6), inertial, as are `mean`, `mean_error` and the covariances (m, 6, 6) without `_rtn`."""
+    mean: Floats
+    mean_error: Floats
+    mean_rtn: Floats
+    """(m, 6): the mean's offset from the nominal."""
+    covariance: Floats
+    covariance_rtn: Floats
+    sigma_rtn: Floats
+    """(m, 3), of the position."""
+    sigma_rtn_error: Floats
+    percentile_levels: Floats
+    percentiles: Floats
+    """(m, levels, 3), of the RTN position offsets from the nominal."""
+    percentile_error: Floats
+    percentile_bound: Floats
+    """The most by which a percentile, read from a histogram, can differ from that of the sorted samples."""
+    linear_covariance: Floats
+    """Φ P Φᵀ, plus the first-order effect of the force spreads."""
+    linear_covariance_rtn: Floats
+    nonlinearity: Floats
+    """(m,): the RMS error of the linear prediction of a sample's position, in linear sigmas, in the worst direction."""
+    survivors: Any
+    """(m,): samples still in flight."""
+    stopped: Any
+    """(m, statuses): `stopped[:, Status.IMPACT]` is how many have hit the ground by then, and so on."""
+    impact_share: Floats
+    impact_interval: Floats
+    """(m, 2): Wilson's 95% confidence interval of that share."""
+    states: Floats | None
+    """(samples, m, 6), with `keep_samples=True`."""
+    _plan: Plan
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """A Matplotlib figure of the three sigmas and of the cloud, saved if `path` is given."""
+        return saved(dispersion_figure(self), path)
+
+    def _ended(self) -> dict[Status, int]:
+        most = self.stopped.reshape(-1, len(Status)).max(axis=0)
+        return {cause: int(most[cause]) for cause in Status if most[cause]}
+
+    def _row(self, j: int) -> str:
+        def at(field: Any) -> Any:
+            return field[j] if self.times.ndim else field
+
+        sigmas, (low, high) = "".join(f"{sigma:12.4g}" for sigma in at(self.sigma_rtn)), 100 * at(self.impact_interval)
+        hit = f"{100 * at(self.impact_share):.3g} ({low:.3g} to {high:.3g})" if low > 0 else "0"
+        return f"{at(self.times):12.10g}{sigmas}{at(self.nonlinearity):14.3f}{at(self.survivors):13,}  {hit}"
+
+    def __str__(self) -> str:
+        times, beyond = self.times.ravel(), self.nonlinearity.ravel() > _LINEAR_LIMIT
+        lines = [
+            f"{self.samples:,} samples, seed {self.seed}" + (f", from {self.epoch} UTC" if self.epoch else ""),
+            f"{'':12}{'--------- sigma (km) ---------':>36}",
+            f"{'time (s)':>12}{'radial':>12}{'along':>12}{'cross':>12}"
+            f"{'nonlinearity':>14}{'in flight':>13}  hit, % (95%)",
+            *map(self._row, np.linspace(0, len(times) - 1, min(len(times), _TABLE_ROWS)).round().astype(int)),
+        ]
+        if (known := self.sigma_rtn > 0).any():
+            worst = (self.sigma_rtn_error[known] / self.sigma_rtn[known]).max()
+            lines.append(f"the sigmas have standard errors of up to {100 * worst:.2g}%")
+        if beyond.any():
+            lines.append(f"the linear covariance stops describing the cloud at {min(times[beyond], key=abs):.10g} s")
+        if self._ended():
+            lines.append(f"ended early: {describe_failures(self._ended())}")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return f"<Dispersion of {self.samples:,} samples at {self.times.size:,} times>"

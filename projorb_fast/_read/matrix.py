@@ -1,0 +1,24 @@
+"""A covariance as six rows of six numbers."""
+
+import re
+from pathlib import Path
+
+from .text import read_text
+
+
+def read_matrix(path: Path) -> list[list[float]]:
+    """Spaces or commas part the numbers; where semicolons do, a comma is a decimal mark."""
+    rows = []
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        line = line.partition("#")[0].replace('"', " ")
+        words = re.split(r"[\s;,]+", (line.replace(",", ".") if ";" in line else line).strip(" \t;,"))
+        if words != [""]:
+            try:
+                rows.append([float(word) for word in words])
+            except ValueError as error:
+                raise ValueError(f"{path}, line {number}: {error}") from None
+            if len(words) != 6:
+                raise ValueError(f"{path}, line {number}: a covariance has six numbers in a row, not {len(words)}")
+    if len(rows) != 6:
+        raise ValueError(f"{path}: a covariance has six rows, not {len(rows)}")
+    return rows

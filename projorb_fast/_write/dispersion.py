@@ -1,0 +1,49 @@
+"""A dispersion as an archive of all its fields, or as a table with one row per time."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._disperse.result import Dispersion
+from .atomic import atomic_file
+from .npz import description
+from .rows import number_rows
+
+SUFFIXES = (".npz", ".csv")
+_STATE, _RTN = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"), ("radial", "along", "cross")
+
+
+def _columns(result: Dispersion) -> Iterator[tuple[str, Any]]:
+    yield "time_s", result.times
+    for field in ("nominal", "mean", "mean_error"):
+        yield from ((f"{field}_{name}", getattr(result, field)[:, k]) for k, name in enumerate(_STATE))
+    for k, axis in enumerate(_RTN):
+        yield f"mean_{axis}_km", result.mean_rtn[:, k]
+        yield f"sigma_{axis}_km", result.sigma_rtn[:, k]
+        yield f"sigma_error_{axis}_km", result.sigma_rtn_error[:, k]
+        yield f"linear_sigma_{axis}_km", np.sqrt(np.abs(result.linear_covariance_rtn[:, k, k]))
+        yield from (
+            (f"p{level:g}_{axis}_km", result.percentiles[:, j, k]) for j, level in enumerate(result.percentile_levels)
+        )
+    for i, j in zip(*np.tril_indices(6), strict=True):
+        unit = ("km2", "km2_s", "km2_s2")[i // 3 + j // 3]
+        yield f"cov_{_STATE[i].split('_')[0]}_{_STATE[j].split('_')[0]}_{unit}", result.covariance[:, i, j]
+    yield from ((name, getattr(result, name)) for name in ("nonlinearity", "survivors", "impact_share"))
+    yield from zip(("impact_share_low", "impact_share_high"), result.impact_interval.T, strict=True)
+
+
+def write_dispersion(path: Path, result: Dispersion) -> None:
+    sampler = result._plan.sampler
+    with atomic_file(path) as file:
+        if path.suffix.lower() == ".csv":
+            names, columns = zip(*_columns(result), strict=True)
+            file.write(b"\n".join([",".join(names).encode(), *number_rows(np.transpose(columns)), b""]))
+        else:
+            fields = {name: value for name, value in vars(result).items() if value is not None and name[0] != "_"}
+            inputs = sampler.spreads | {
+                "start": sampler.nominal.states[0],
+                "start_covariance": sampler.root @ sampler.root.T,
+            }
+            np.savez(file, allow_pickle=False, **(fields | inputs | description(sampler.nominal, "gcrf")))
