@@ -87,6 +87,23 @@ def stm(_):
         print(f"stm=True under {len(forces)} forces: {best[True] / best[False]:.1f} plain propagations")
 
 
+def files(options):
+    """Reading the catalog and ten copies of it; writing a million rows."""
+    source = options.catalog if options.catalog.exists() else ROOT / "examples/catalog.tle"
+    with tempfile.TemporaryDirectory() as name:
+        folder, catalog = Path(name), po.read_catalog(source)
+        (folder / "ten").write_text((source.read_text() + "\n") * 10)
+        best = best_times({1: partial(po.read_catalog, source), 10: partial(po.read_catalog, folder / "ten")}, rounds=3)
+        print(f"reading {len(catalog):,} objects: {best[1]:.2f} s; ten times as many: {best[10] / best[1]:.1f}×")
+        for objects, count in ((200, 5000), (1, 1_000_000)):
+            result = po.propagate(catalog[:objects], np.arange(count) * 10.0)
+            runs = {
+                kind: partial(result.save, folder / f"{objects}.{kind}") for kind in ("csv", "oem", "parquet", "npz")
+            }
+            rates = (f"{kind} {1 / seconds:.2f}" for kind, seconds in best_times(runs, rounds=3).items())
+            print(f"writing {objects} objects, million rows a second: {', '.join(rates)}")
+
+
 def compiling(_):
     """The first call of a process with an empty cache, imports included."""
     everything = "[Gravity(70), Sun(), Moon(), Drag(0.01), RadiationPressure(0.01), Thrust([0, 1e-8, 0], stop=60)]"
@@ -157,7 +174,9 @@ def plot(options):
     print(f"wrote {options.figure}")
 
 
-PARTS = {part.__name__: part for part in (race, forces, dispersion, stm, compiling, scipy, scaling, latency, plot)}
+PARTS = {
+    part.__name__: part for part in (race, forces, dispersion, stm, files, compiling, scipy, scaling, latency, plot)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

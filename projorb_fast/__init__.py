@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from ._messages import ProjorbWarning as ProjorbWarning
     from ._propagate import propagate as propagate
     from ._read import read_catalog as read_catalog
+    from ._read.npz import load_result as load_result
     from ._result import Result as Result
     from ._status import Status as Status
 
@@ -67,6 +68,7 @@ _HOMES = {
     "Custom": "._forces.custom",
     "disperse": "._disperse",
     "Dispersion": "._disperse.result",
+    "load_result": "._read.npz",
 }
 __all__ = list(_HOMES)
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 import erfa
 import numpy as np
 
+from . import coordinates
 from ._checks import Floats
 from ._dates import TT_MINUS_TAI, Instant
 from ._iers import ut1_and_polar_motion, warn_outside_table
@@ -57,9 +58,10 @@ _FROM_GCRF: dict[str, Callable[[Instant], Floats]] = {
     "gcrf": lambda _: np.eye(3),
     "eme2000": lambda _: erfa.bp06(erfa.DJ00, 0.0)[0],
     "teme": _gcrf_to_teme,
+    "tod": lambda when: erfa.pnm06a(*when.julian(TT_MINUS_TAI)),
     "itrf": _gcrf_to_itrf,
 }
-FRAMES = tuple(_FROM_GCRF)
+FRAMES = ("gcrf", "eme2000", "teme", "itrf")  # of results; files may also be in TOD
 
 
 def _rotated(matrices: Floats, states: Floats) -> Floats:
@@ -91,3 +93,16 @@ def geodetic(itrf: Floats) -> Floats:
     with np.errstate(invalid="ignore"):
         longitude, latitude, height, _ = erfa.ufunc.gc2gd(erfa.WGS84, 1e3 * itrf[..., :3])
     return np.where(np.isnan(itrf[..., :1]), np.nan, np.stack([latitude, longitude, 1e-3 * height], axis=-1))
+
+
+def rtn_axes(states: Floats) -> Floats:
+    """(..., 3, 3): the radial, transverse and normal axes as rows; NaN with no angular momentum."""
+    with np.errstate(all="ignore"):
+        return coordinates.lvlh(coordinates.from_cartesian(states))
+
+
+def on_both_vectors(axes: Floats) -> Floats:
+    """The (..., 6, 6) that turns position and velocity alike."""
+    matrix = np.zeros((*axes.shape[:-2], 6, 6))
+    matrix[..., :3, :3] = matrix[..., 3:, 3:] = axes
+    return matrix

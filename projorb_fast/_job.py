@@ -57,10 +57,10 @@ def check_times(times: Any) -> Floats:
 
 def _check_orbits(orbits: Any, epoch: Instant | None) -> tuple[Floats, Any, Instant | None]:
     if isinstance(orbits, Catalog):
-        if not len(orbits):
+        if not (len(orbits) and (dates := orbits._instants)):
             return orbits.states, 0.0, epoch
-        epoch = epoch or orbits._latest()
-        return orbits.states, orbits._instants - epoch, epoch
+        epoch = epoch or dates[np.argmax(dates - dates[0])]
+        return orbits.states, dates - epoch, epoch
     if isinstance(orbits, str) or hasattr(orbits, "__fspath__"):
         raise TypeError("orbits must be states or a Catalog; open a file with read_catalog(path)")
     states = floats(orbits, "orbits")

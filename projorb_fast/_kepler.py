@@ -52,15 +52,20 @@ def kepler(states: ArrayLike, times: ArrayLike, mu: float = EARTH.mu) -> Floats:
     straight onto the centre rebounds. A state that is not finite or is at the centre gives NaN.
     """
     states, times, mu = vectors(states, "states", 6), finite(times, "times"), as_mu(mu)
-    r, v = states.reshape(-1, 1, 6)[..., :3], states.reshape(-1, 1, 6)[..., 3:]
+    return advance(states.reshape(-1, 1, 6), times.ravel(), mu).reshape(*states.shape[:-1], *times.shape, 6)
+
+
+def advance(states: Floats, times: Floats, mu: float) -> Floats:
+    """The same, with `times` broadcast against the leading axes of `states`."""
+    r, v = states[..., :3], states[..., 3:]
     with np.errstate(all="ignore"):
         radius, climb = np.linalg.norm(r, axis=-1), np.sum(r * v, axis=-1)
         beta = 2 * mu / radius - np.sum(v * v, axis=-1)
-        time = np.fmod(times.ravel(), np.where(beta > 0, 2 * np.pi * mu / beta**1.5, np.inf))
+        time = np.fmod(times, np.where(beta > 0, 2 * np.pi * mu / beta**1.5, np.inf))
         sign = np.sign(time)
         anomaly = _anomaly(mu, *map(np.ravel, np.broadcast_arrays(sign * time, radius, sign * climb, beta)))
         g1, g2, _ = _universal(sign * anomaly.reshape(time.shape), beta)
         position = (1 - mu * g2 / radius)[..., None] * r + (radius * g1 + climb * g2)[..., None] * v
         pull = mu / np.linalg.norm(position, axis=-1)
         velocity = (-pull * g1 / radius)[..., None] * r + (1 - pull * g2)[..., None] * v
-    return np.concatenate([position, velocity], axis=-1).reshape(*states.shape[:-1], *times.shape, 6)
+    return np.concatenate([position, velocity], axis=-1)

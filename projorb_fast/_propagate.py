@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from projorb_kernels.layout import Record
 
 from ._body import EARTH, Body
-from ._catalog import Catalog
+from ._catalog import Catalog, Objects
 from ._checks import Floats
 from ._engine import integrate
 from ._forces.base import Force
@@ -18,15 +18,13 @@ from ._job import DEFAULT_FORCES, DEFAULT_MAX_STEPS, DEFAULT_TOL, check_times, m
 from ._messages import each_warning_once, warn
 from ._progress import progress_bar
 from ._result import Result
+from ._room import require_memory
 from ._status import Status, describe_failures, failure_counts
 
 
 def _check_out(out: Any, shape: tuple[int, ...], inputs: Floats) -> Floats:
     if out is None:
-        try:
-            return np.empty(shape)
-        except MemoryError:
-            raise MemoryError(f"states of shape {shape} do not fit in memory; use fewer times or orbits") from None
+        return np.empty(shape)
     if not isinstance(out, np.ndarray) or out.dtype != np.float64:
         raise TypeError(f"out must be a float64 array, such as np.empty({shape})")
     if out.shape != shape or not (out.flags.c_contiguous and out.flags.writeable and out.flags.aligned):
@@ -91,6 +89,8 @@ def propagate(
     )
     times = check_times(times).copy()
     single = not isinstance(orbits, Catalog) and len(job) == 1 and np.ndim(orbits) == 1
+    doubles = 6 * (out is None) + Record.STATE_AND_STM * bool(stm)
+    require_memory(8 * doubles * len(job) * times.size, "the results", "use fewer times or orbits, or the command line")
     states = _check_out(out, (*(() if single else (len(job),)), *times.shape, 6), job.states)
     grid, table = times.ravel(), np.asarray(states).reshape(len(job), times.size, 6)
 
@@ -114,6 +114,7 @@ def propagate(
         stop_time=stop_time[0] if single else stop_time,
         evaluations=evaluations[0] if single else evaluations,
         stm=records[..., 6:].reshape(*states.shape, 6) if stm else None,
+        _objects=Objects.of(orbits) if isinstance(orbits, Catalog) else None,
         _job=replace(job, states=job.states.copy()),
     )
 

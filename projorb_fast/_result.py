@@ -1,16 +1,21 @@
 """What `propagate` returns."""
 
+import os
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from projorb_kernels.layout import Record
 
+from ._catalog import Objects
 from ._checks import Floats, choice
-from ._engine import integrate
+from ._engine import Outcome, integrate
 from ._frames import FRAMES, from_gcrf, geodetic
 from ._job import Job
+from ._write import write
+from ._write.stream import Stored
 from .elements import from_cartesian
 
 
@@ -45,7 +50,29 @@ class Result:
 
     stm: Floats | None
     """With `stm=True`, ∂state/∂(starting state); shape: orbits' shape + times' shape + (6, 6)."""
+    _objects: Objects | None
     _job: Job
+    _loaded: bool = False  # from a file, which does not hold enough to run the job again
+
+    @property
+    def ids(self) -> Any:
+        """The catalog's ids; None if the orbits were plain states."""
+        return self._objects and self._objects.ids
+
+    @property
+    def names(self) -> Any:
+        return self._objects and self._objects.names
+
+    def save(self, path: str | os.PathLike[str], frame: str = "GCRF") -> None:
+        """Write .npz, .csv, .oem or .parquet, as the command line does. `frame` may also be "geodetic"."""
+        count, times = len(self._job), self.times.ravel()
+        outcome = Outcome(np.array(self.status, np.int8, ndmin=1), np.ravel(self.stop_time), np.ravel(self.evaluations))
+        stm = None if self.stm is None else self.stm.reshape(count, len(times), 6, 6)
+        states, objects = self.states.reshape(count, len(times), 6), self._objects or Objects.numbered(count)
+        write(
+            Path(path),
+            Stored(objects, self._job, choice(frame, "frame", (*FRAMES, "geodetic")), times, states, outcome, stm),
+        )
 
     def states_in(self, frame: str) -> Floats:
         """The states in "GCRF", "EME2000", "TEME" or "ITRF"; in ITRF, velocity is over the ground. Needs a date."""
@@ -64,6 +91,8 @@ class Result:
         Summing τ takes one more propagation. Both are NaN once an orbit has stopped, or has too
         little angular momentum for them (semi-latus rectum under 1e-4 of the radius).
         """
+        if self._loaded:
+            raise ValueError("a loaded result has no τ; use po.elements.from_cartesian(result.states)")
         job = (
             self._job
             if self._job.formulation == "projective"

@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "examples" / "catalog.tle"
+SAMPLES = ROOT / "tests" / "samples"
 MU, RADIUS, J2 = 398600.4415, 6378.1363, 1.0826261738522227e-3
 LOW = np.array([7000.0, 0, 0, 0, 6.5, 3.8])
 
@@ -117,3 +118,13 @@ def python(*arguments, **options):
 
 def projorb(*arguments, **options):
     return python("-m", "projorb_fast", *arguments, **options)
+
+
+def sample_with(tmp_path, name, *changes):
+    """A copy of one of our samples, with each (old, new) pair of texts replaced."""
+    text = (SAMPLES / name).read_text("utf-8")
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    (tmp_path / "sample").write_text(text, "utf-8")
+    return tmp_path / "sample"

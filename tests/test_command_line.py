@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import projorb_fast as po
+from projorb_fast._catalog import Objects
 from projorb_fast._job import make_job
 from projorb_fast._write import stream, write
 from support import EXAMPLE, projorb, python
@@ -53,7 +54,9 @@ def test_chunks_change_nothing(tmp_path, monkeypatch, most_times):
     monkeypatch.setattr(stream, "_CHUNK_STATES", 100)
     monkeypatch.setattr(stream, "_CHUNK_TIMES", most_times)
     catalog = po.read_catalog(EXAMPLE)[::20]
-    write(tmp_path / "o.npz", stream.Stream(catalog, make_job(catalog), stream.Grid(3000, 100), "gcrf", None))
+    write(
+        tmp_path / "o.npz", stream.Running(Objects.of(catalog), make_job(catalog), "gcrf", stream.Grid(3000, 100), None)
+    )
     with np.load(tmp_path / "o.npz") as saved:
         np.testing.assert_array_equal(saved["states"], po.propagate(catalog, np.arange(0, 3001, 100)).states)
 

@@ -7,7 +7,18 @@ from typing import Any
 import click
 
 from .forces import forces_option
-from .options import FORMULATIONS, METHODS, Duration, check_paths, given, load_object, object_option, plot_option
+from .options import (
+    FORMULATIONS,
+    METHODS,
+    Duration,
+    check_paths,
+    given,
+    load_object,
+    object_option,
+    plot_option,
+    reading,
+    reading_options,
+)
 
 
 @click.command()
@@ -18,6 +29,7 @@ from .options import FORMULATIONS, METHODS, Duration, check_paths, given, load_o
 @click.option("--method", "methods", type=METHODS, multiple=True, help="Only these; repeatable.")
 @forces_option
 @click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's, or none]")
+@reading_options
 @plot_option
 def compare(orbit: str, which: str | None, plot: Path | None, formulations: Any, methods: Any, **options: Any) -> None:
     """Find the work that each formulation and method needs for 1 m and 1 mm.
@@ -27,14 +39,14 @@ def compare(orbit: str, which: str | None, plot: Path | None, formulations: Any,
     from .._compare import compare
     from .._compare.cases import CASES
 
-    built_in = orbit.lower() in CASES
+    built_in, how = orbit.lower() in CASES, reading(options)
     if not (built_in or Path(orbit).exists()):
         raise ValueError(f"{orbit} is neither a file nor one of {', '.join(CASES)}")
     if built_in and which:
         raise ValueError("--object chooses from a file, not from a built-in case")
     check_paths(Path(orbit), plot)
     comparison = compare(
-        orbit if built_in else load_object(Path(orbit), which),
+        orbit if built_in else load_object(Path(orbit), which, how),
         formulations=formulations or None,
         methods=methods or None,
         progress=sys.stderr.isatty(),

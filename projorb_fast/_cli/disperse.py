@@ -16,6 +16,8 @@ from .options import (
     load_object,
     object_option,
     plot_option,
+    reading,
+    reading_options,
     time_options,
     together,
 )
@@ -49,7 +51,12 @@ _spread_options = together(
 @click.argument("file", type=FILE, required=False)
 @object_option
 @click.option("--state", callback=_six_numbers, metavar="X,Y,Z,VX,VY,VZ", help="In place of FILE.")
-@click.option("--sigmas", callback=_six_numbers, metavar="SIX", help="Of position and velocity, in km and km/s.")
+@click.option(
+    "--sigmas",
+    callback=_six_numbers,
+    metavar="SIX",
+    help="Of position and velocity, in km and km/s.  [default: the file's covariance]",
+)
 @click.option("--covariance", type=FILE, help="In place of --sigmas: a text file with six rows of six numbers.")
 @click.option(
     "--frame",
@@ -62,6 +69,7 @@ _spread_options = together(
 @_spread_options
 @click.option("-o", "--output", type=FILE, help="Where to write the statistics: .npz or .csv.")
 @click.option("--keep-samples", is_flag=True, help="Put every sample's states into the .npz.")
+@reading_options
 @plot_option
 @integrator_options
 def disperse(
@@ -81,21 +89,27 @@ def disperse(
 
     from .._disperse import MOST_TIMES, disperse
     from .._read.matrix import read_matrix
+    from .._room import require_disk
     from .._write.dispersion import SUFFIXES, write_dispersion
     from .._write.stream import Grid
 
     started, grid = perf_counter(), Grid(span, every or abs(span) / 24 or 1.0)
     if (file is None) == (state is None):
         raise ValueError("give either FILE or --state")
-    if (sigmas is None) == (covariance is None):
-        raise ValueError("give either --sigmas or --covariance")
+    if sigmas and covariance:
+        raise ValueError("give --sigmas or --covariance, not both")
     if len(grid) > MOST_TIMES:
         raise ValueError(f"--span and --every make {len(grid):,} times; at most {MOST_TIMES:,} are allowed")
     if options["keep_samples"] and not (output and output.suffix.lower() == ".npz"):
         raise ValueError("--keep-samples needs an .npz output")
     for source in (file, covariance):
         check_paths(source, plot, output, SUFFIXES)
-    orbit, spread = load_object(file, which) if file else state, read_matrix(covariance) if covariance else sigmas
+    how = reading(options)
+    orbit, spread = load_object(file, which, how) if file else state, read_matrix(covariance) if covariance else sigmas
+    if spread is None and getattr(orbit, "covariances", None) is None:
+        raise ValueError("give --sigmas or --covariance, or a FILE that holds a covariance")
+    if options["keep_samples"] and output:
+        require_disk(48 * options["samples"] * len(grid), output)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "of .* samples, some ended early[^;]*$")  # the table says so
         result = disperse(

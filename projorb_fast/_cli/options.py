@@ -55,6 +55,10 @@ object_option = click.option(
     "--object", "which", metavar="ID|NAME", help="Which object of the file, if it has several."
 )
 plot_option = click.option("--plot", type=FILE, help="Draw a figure to this .png, .svg or .pdf.")
+reading_options = together(
+    click.option("--accept-bad-checksums", is_flag=True, help="Keep element sets whose checksum is wrong."),
+    click.option("--encoding", metavar="NAME", help="Of a file in a legacy code page, such as cp1250."),
+)
 time_options = together(
     click.option("--span", type=Duration(), required=True, help="How far to go from the epoch: 90min, 1d, -2h."),
     click.option(
@@ -80,13 +84,18 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def load_catalog(file: Path) -> Catalog:
+def reading(options: dict[str, Any]) -> dict[str, Any]:
+    """Take the `reading_options` out of a command's options."""
+    return {name: options.pop(name) for name in ("accept_bad_checksums", "encoding")}
+
+
+def load_catalog(file: Path, how: dict[str, Any]) -> Catalog:
     """Read the file and list what was skipped."""
     from .._read import read_catalog
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "skipped ")
-        catalog = read_catalog(file)
+        catalog = read_catalog(file, **how)
     for entry in catalog.skipped[:_MOST_LISTED]:
         click.echo(f"skipped {entry}", err=True)
     if len(catalog.skipped) > _MOST_LISTED:
@@ -95,9 +104,9 @@ def load_catalog(file: Path) -> Catalog:
     return catalog
 
 
-def load_object(file: Path, which: str | None) -> Catalog:
+def load_object(file: Path, which: str | None, how: dict[str, Any]) -> Catalog:
     """One object of a file, by id or name. Of several entries for it, the latest."""
-    catalog = load_catalog(file)
+    catalog = load_catalog(file, how)
     if which is not None:
         labels = catalog.ids.astype(str)
         catalog = catalog[(labels == which) | (labels == which.lstrip("0")) | (catalog.names == which)]
@@ -106,6 +115,8 @@ def load_object(file: Path, which: str | None) -> Catalog:
     if len(ids := list(dict.fromkeys(catalog.ids.tolist()))) > 1:
         raise ValueError(f"{len(ids):,} objects in {file} fit; choose one by its id, as in --object {ids[0]}")
     if len(catalog) > 1:
+        if not catalog._instants:
+            raise ValueError(f"{file} has {len(catalog):,} rows for object {ids[0]}, and no dates to choose by")
         click.echo(f"using the latest of {len(catalog):,} entries for object {ids[0]}", err=True)
     return catalog[catalog.epochs.argmax()]
 
@@ -115,11 +126,10 @@ def check_paths(
 ) -> None:
     """Refuse before the work what would fail, or do harm, after it."""
     from .._plots import check_plot
+    from .._write import check_output
 
-    if output and output.suffix.lower() not in suffixes:
-        raise ValueError(f"cannot write {output}: the output's name must end in {' or '.join(suffixes)}")
-    if output and not output.absolute().parent.is_dir():
-        raise ValueError(f"cannot write {output}: No such file or directory, {output.parent}")
+    if output:
+        check_output(output, suffixes)
     if plot:
         check_plot(plot)
     for path in (output, plot):

@@ -9,14 +9,16 @@ from numpy.typing import ArrayLike
 
 from .._catalog import Catalog
 from .._checks import Floats, choice, finite, whole_number
+from .._covariance import square_root
+from .._frames import on_both_vectors, rtn_axes
 from .._job import Job, check_times, make_job
 from .._messages import each_warning_once, warn
 from .._parallel import on_threads
 from .._progress import progress_bar
+from .._room import require_memory
 from .._status import describe_failures
-from .covariance import square_root
 from .estimates import estimates
-from .plan import Plan, make_plan, on_both_vectors, rtn_axes
+from .plan import Plan, make_plan
 from .result import Dispersion
 from .sampling import BLOCK, Sampler, check_spreads
 from .summary import Summary, summarise
@@ -38,7 +40,13 @@ def _nominal_job(state: Any, options: dict[str, Any]) -> Job:
     return job
 
 
-def _inertial_root(covariance: Any, frame: str, job: Job) -> Floats:
+def _inertial_root(state: Any, covariance: Any, frame: str, job: Job) -> Floats:
+    if covariance is None:
+        if not isinstance(state, Catalog) or state.covariances is None or np.isnan(state.covariances).all():
+            raise ValueError("covariance must be given, unless the state is a Catalog whose file had one")
+        if frame != "inertial":
+            raise ValueError("frame is for a covariance that you pass; a catalog's own is already in its place")
+        covariance = state.covariances[0]
     root = square_root(covariance)
     if choice(frame, "frame", ("inertial", "rtn")) == "rtn":
         root = on_both_vectors(rtn_axes(job.states[0])).T @ root
@@ -68,7 +76,7 @@ def _accumulate(plan: Plan, samples: int, progress: bool) -> Summary:
 
 def disperse(
     state: ArrayLike | Catalog,
-    covariance: ArrayLike,
+    covariance: ArrayLike | None,
     times: ArrayLike,
     *,
     samples: int = 10_000,
@@ -89,7 +97,7 @@ def disperse(
 
     Args:
         state: a state (6,), or a `Catalog` of one object.
-        covariance: (6, 6), or six sigmas, of the starting state. It may be singular.
+        covariance: (6, 6), or six sigmas, of the starting state. It may be singular. None takes the catalog's own.
         times: as for `propagate`; at most 5,000.
         samples: how many. Memory does not grow with it, unless they are kept.
         seed: the same seed gives the same bits, on any number of threads.
@@ -110,6 +118,7 @@ def disperse(
         raise ValueError(f"samples must be at most {_MOST_SAMPLES:,}, not {samples:,}")
     if ((levels < 0) | (levels > 100)).any():
         raise ValueError("percentiles must be from 0 to 100")
+    require_memory(48 * samples * times.size * bool(keep_samples), "the kept samples", "keep fewer, or none")
     job = _nominal_job(state, options)
     spreads = {
         "drag_sigma": drag_sigma,
@@ -119,7 +128,7 @@ def disperse(
         "impulse_sigma": impulse_sigma,
         "impulse_angle_sigma": impulse_angle_sigma,
     }
-    sampler = Sampler(job, _inertial_root(covariance, frame, job), check_spreads(spreads, job.forces), seed)
+    sampler = Sampler(job, _inertial_root(state, covariance, frame, job), check_spreads(spreads, job.forces), seed)
     ascending, places = np.unique(times.ravel(), return_inverse=True)
     places = places.reshape(times.shape)
     with each_warning_once():

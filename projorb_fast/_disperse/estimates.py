@@ -7,8 +7,9 @@ import numpy as np
 from projorb_kernels.cloud import bin_edges
 
 from .._checks import Floats
+from .._frames import on_both_vectors
 from .._status import Status
-from .plan import Plan, on_both_vectors
+from .plan import Plan
 from .summary import Summary
 
 _Z95 = 1.959963984540054

@@ -8,9 +8,9 @@ import numpy as np
 
 from projorb_kernels.layout import Record
 
-from .. import coordinates
 from .._checks import Floats
 from .._engine import integrate
+from .._frames import rtn_axes
 from .._job import Job
 from .sampling import BLOCK, Sampler
 
@@ -39,18 +39,6 @@ class Plan:
         """The RTN position offsets (count, 3) of the first samples, at the time with this index."""
         states = run(self.sampler.job(self.sampler.draws(0, count)), self.times[time : time + 1])[0][:, 0]
         return _rtn_offsets(states, self.frame.nominal[time], self.frame.axes[time])
-
-
-def rtn_axes(states: Floats) -> Floats:
-    with np.errstate(all="ignore"):
-        return coordinates.lvlh(coordinates.from_cartesian(states))
-
-
-def on_both_vectors(axes: Floats) -> Floats:
-    """The (..., 6, 6) that turns position and velocity alike."""
-    matrix = np.zeros((*axes.shape[:-2], 6, 6))
-    matrix[..., :3, :3] = matrix[..., 3:, 3:] = axes
-    return matrix
 
 
 def run(

@@ -108,6 +108,12 @@ def area_over_mass(value: Any, name: str) -> Any:
     return ratio
 
 
+def from_catalog(force: Force, catalog: Catalog | None, name: str) -> Floats:
+    if catalog is None or (len(catalog) and np.isnan(getattr(catalog, name)).all()):
+        raise ValueError(f"{type(force).__name__} needs {name}, in m²/kg, unless the orbits are a Catalog that has it")
+    return getattr(catalog, name).copy()
+
+
 def fit_to_orbits(forces: tuple[Force, ...], count: int, catalog: Catalog | None, dated: bool) -> tuple[Force, ...]:
     for force in forces:
         kind = type(force).__name__

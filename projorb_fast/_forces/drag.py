@@ -11,7 +11,7 @@ from .._body import is_earth
 from .._catalog import Catalog
 from .._messages import warn
 from .atmospheres import Atmosphere, Msis, standard
-from .base import Force, Scene, Term, area_over_mass
+from .base import Force, Scene, Term, area_over_mass, from_catalog
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,11 +36,10 @@ class Drag(Force):
     def _completed(self, catalog: Catalog | None) -> Force:
         if self.cd_area_over_mass is not None:
             return self
-        if catalog is None or (len(catalog) and np.isnan(catalog.cd_area_over_mass).all()):
-            raise ValueError("Drag needs cd_area_over_mass, in m²/kg, unless the orbits are a Catalog that has it")
-        if negative := np.count_nonzero(catalog.cd_area_over_mass < 0):
-            warn(f"{negative:,} of {len(catalog):,} objects have a negative B*, which no drag explains; they get none")
-        return self._with(cd_area_over_mass=np.maximum(catalog.cd_area_over_mass, 0))
+        ratios = from_catalog(self, catalog, "cd_area_over_mass")
+        if negative := np.count_nonzero(ratios < 0):
+            warn(f"{negative:,} of {len(ratios):,} objects have a negative B*, which no drag explains; they get none")
+        return self._with(cd_area_over_mass=np.maximum(ratios, 0))
 
     def _term(self, scene: Scene) -> Term:
         body = scene.body

@@ -13,7 +13,7 @@ from .._catalog import Catalog
 from .._checks import Floats
 from .._dates import DAY, TT_MINUS_TAI, Instant
 from .._messages import warn
-from .base import Force, Scene, Term, area_over_mass
+from .base import Force, Scene, Term, area_over_mass, from_catalog
 from .fits import Quantities, fit_table
 
 _AU = erfa.DAU / 1e3
@@ -62,7 +62,8 @@ class Moon(Force):
 class RadiationPressure(Force):
     """Sunlight, 4.56e-6 N/m² at 1 au, on a sphere. Needs a date.
 
-    `cr_area_over_mass` is in m²/kg, one number or one per orbit. `shadow` is Earth's, with its penumbra.
+    `cr_area_over_mass` is in m²/kg, one number or one per orbit; by default a catalog's own.
+    `shadow` is Earth's, with its penumbra.
     """
 
     cr_area_over_mass: Any = None
@@ -75,9 +76,9 @@ class RadiationPressure(Force):
         self._set(cr_area_over_mass=area_over_mass(self.cr_area_over_mass, "cr_area_over_mass"))
 
     def _completed(self, catalog: Catalog | None) -> Force:
-        if self.cr_area_over_mass is None:
-            raise ValueError("RadiationPressure needs cr_area_over_mass, in m²/kg")
-        return self
+        if self.cr_area_over_mass is not None:
+            return self
+        return self._with(cr_area_over_mass=from_catalog(self, catalog, "cr_area_over_mass"))
 
     def _term(self, scene: Scene) -> Term:
         kernel = Radiation(bool(self.shadow))

@@ -1,7 +1,9 @@
 """Two-line element sets, with or without name lines."""
 
 import re
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 
 from .._dates import DAY
 from .mean_elements import MeanElements
@@ -31,12 +33,20 @@ _FIELDS = {
 }
 _LINES = {kind: re.compile("".join(form for _, form in fields), re.ASCII) for kind, fields in _FIELDS.items()}
 _ELEMENT_LINE = re.compile(r"[12] +[A-Z\d]\d{0,4}[A-Z]? .*\d\.\d|[12] [A-Z\d ]{4}\d[A-Z ] .{8}|[12] .{60}", re.ASCII)
+_ANY_SET = re.compile(
+    r"^[ \t]{0,200}[12][ \t]{1,9}[A-Z\d]\d{0,4}[A-Z]?[ \t][^,;\n]{0,60}\d\.\d", re.ASCII | re.MULTILINE
+)
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _CHECKSUM_VALUES = bytes(k - 48 if 48 <= k <= 57 else k == ord("-") for k in range(256))
-_WIDTH = 69
+_WIDTH, _LONGEST_LINE = 69, 300
 
 
-def _fields(line: str) -> tuple[str, ...]:
+def has_sets(text: str) -> bool:
+    return bool(_ANY_SET.search(text))
+
+
+def _fields(line: str, excuse: Callable[[str], None] | None) -> tuple[str, ...]:
+    """`excuse` is told of a wrong checksum; without it, that is an error."""
     kind = line[0]
     line = line[:_WIDTH].rstrip() if _LINES[kind].match(line[:_WIDTH]) else re.sub(" +", " ", line)
     match = _LINES[kind].match(line)
@@ -49,9 +59,10 @@ def _fields(line: str) -> tuple[str, ...]:
         raise ValueError(f"the {bad} in element line {kind} is missing or malformed{short}")
     expected = sum(line[:-1].encode().translate(_CHECKSUM_VALUES)) % 10
     if expected != int(line[-1]):
-        raise ValueError(
-            f"wrong checksum in element line {kind}: it ends in {line[-1]}, but its digits give {expected}"
-        )
+        reason = f"wrong checksum in element line {kind}: it ends in {line[-1]}, but its digits give {expected}"
+        if not excuse:
+            raise ValueError(f"{reason}; accept_bad_checksums, or --accept-bad-checksums, keeps it")
+        excuse(reason)
     return match.groups("")
 
 
@@ -79,24 +90,27 @@ def _record(name: str, first: tuple[str, ...], second: tuple[str, ...]) -> Recor
         name,
         (seconds, microseconds / 1e6, False),
         elements.teme_state(seconds + microseconds / 1e6),
-        elements.cd_area_over_mass,
+        cd_area_over_mass=elements.cd_area_over_mass,
     )
 
 
-def read_tle(text: str, collector: Collector) -> None:
+def read_tle(text: str, collector: Collector, accept_bad_checksums: bool) -> None:
+    def excuse(number: int) -> Callable[[str], None] | None:
+        return partial(collector.note, number) if accept_bad_checksums else None
+
     numbered = enumerate(text.replace("\t", " ").split("\n"), start=1)
-    lines = [(number, line) for number, raw in numbered if (line := raw.strip()) and line[0] != "#"]
+    lines = [(number, line) for number, raw in numbered if (line := raw.strip()[:_LONGEST_LINE]) and line[0] != "#"]
     kinds = [line[0] if _ELEMENT_LINE.match(line) else "" for _, line in lines] + [""]
     for place, (number, line) in enumerate(lines):
         before, kind, after = kinds[place - 1], kinds[place], kinds[place + 1]
         if kind == "1" and after == "2":
             name = lines[place - 1][1].removeprefix("0 ").strip() if place and not before else ""
             try:
-                first = _fields(line)
+                first = _fields(line, excuse(number))
                 number = lines[place + 1][0]
-                second = _fields(lines[place + 1][1])
+                second = _fields(lines[place + 1][1], excuse(number))
                 number = lines[place][0]
-                collector.records.append(_record(name, first, second))
+                collector.add(_record(name, first, second))
             except ValueError as error:
                 collector.skip(number, error)
         elif kind == "1":

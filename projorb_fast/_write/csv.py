@@ -7,10 +7,11 @@ import numpy as np
 
 from .._frames import geodetic
 from .._status import Status
+from .npz import FORMAT_VERSION
 from .rows import number_rows
 from .stream import Stream
 
-_HEADER = b"id,name,time_s,utc,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s%s,frame,status\n"
+_HEADER = b"id,name,time_s,utc,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s%s,frame,status,format_version\n"
 
 
 def _cell(value: object) -> bytes:
@@ -23,15 +24,15 @@ def _cell(value: object) -> bytes:
 
 def write_csv(file: BinaryIO, stream: Stream) -> None:
     file.write(_HEADER % (b",latitude_deg,longitude_deg,height_km" * stream.geodetic))
-    epoch, catalog = stream.job.epoch, stream.catalog
-    ending = b",%s,%%s\n" % (stream.frame.upper().encode() if epoch else b"")
+    epoch, objects = stream.job.epoch, stream.objects
+    ending = b",%s,%%s,%d\n" % (stream.frame.upper().encode() if epoch else b"", FORMAT_VERSION)
     for rows, times, table in stream:
-        dates = (epoch + times).iso().astype(bytes).tolist() if epoch else [b""] * len(times)
+        dates = (epoch + times).iso().tolist() if epoch else [b""] * len(times)
         stamps = [b"%s,%s," % pair for pair in zip(number_rows(times[:, None]), dates, strict=True)]
         if stream.geodetic:
             table = np.concatenate([table, geodetic(table) * [180 / np.pi, 180 / np.pi, 1]], axis=-1)
         for row, states in enumerate(table, start=rows.start):
-            parts = [_cell(catalog.ids[row]) + b"," + _cell(catalog.names[row]) + b",", b"", b"", ending % b"OK"] * len(
+            parts = [_cell(objects.ids[row]) + b"," + _cell(objects.names[row]) + b",", b"", b"", ending % b"OK"] * len(
                 times
             )
             parts[1::4], parts[2::4] = stamps, number_rows(states)

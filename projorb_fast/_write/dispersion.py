@@ -8,7 +8,7 @@ import numpy as np
 
 from .._disperse.result import Dispersion
 from .atomic import atomic_file
-from .npz import description
+from .npz import FORMAT_VERSION, description
 from .rows import number_rows
 
 SUFFIXES = (".npz", ".csv")
@@ -39,11 +39,12 @@ def write_dispersion(path: Path, result: Dispersion) -> None:
     with atomic_file(path) as file:
         if path.suffix.lower() == ".csv":
             names, columns = zip(*_columns(result), strict=True)
-            file.write(b"\n".join([",".join(names).encode(), *number_rows(np.transpose(columns)), b""]))
+            rows = [b"%s,%d" % (row, FORMAT_VERSION) for row in number_rows(np.transpose(columns))]
+            file.write(b"\n".join([",".join(names).encode() + b",format_version", *rows, b""]))
         else:
             fields = {name: value for name, value in vars(result).items() if value is not None and name[0] != "_"}
             inputs = sampler.spreads | {
                 "start": sampler.nominal.states[0],
                 "start_covariance": sampler.root @ sampler.root.T,
             }
-            np.savez(file, allow_pickle=False, **(fields | inputs | description(sampler.nominal, "gcrf")))
+            np.savez(file, allow_pickle=False, **(fields | inputs | description("dispersion", sampler.nominal, "gcrf")))

@@ -20,7 +20,7 @@ FORMAT_VERSION = 1
 def _add_arrays(archive: zipfile.ZipFile, arrays: Mapping[str, Any]) -> None:
     for name, value in arrays.items():
         with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-            np.lib.format.write_array(member, np.asarray(value), allow_pickle=False)
+            np.lib.format.write_array(member, np.asarray(value, order="C"), allow_pickle=False)
 
 
 def _add_pieces(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...], pieces: Iterable[Floats]) -> None:
@@ -29,13 +29,14 @@ def _add_pieces(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...], pie
             member, {"descr": np.dtype(float).str, "fortran_order": False, "shape": shape}
         )
         for piece in pieces:
-            member.write(piece.data.cast("B"))
+            member.write(np.ascontiguousarray(piece).data.cast("B"))
 
 
-def description(job: Job, frame: str) -> dict[str, Any]:
+def description(kind: str, job: Job, frame: str) -> dict[str, Any]:
     """What every archive says of its run."""
     return {
         "format_version": FORMAT_VERSION,
+        "kind": kind,
         "epoch": job.epoch.text() if job.epoch else "",
         "frame": frame.upper() if job.epoch else "",
         "body": astuple(job.body),
@@ -43,11 +44,13 @@ def description(job: Job, frame: str) -> dict[str, Any]:
         "formulation": job.formulation,
         "method": job.method,
         "tol": job.tol,
+        "step": job.step or 0.0,
+        "min_radius": job.min_radius,
     }
 
 
 def write_npz(file: BinaryIO, stream: Stream) -> None:
-    job, count = stream.job, len(stream.grid)
+    job, count = stream.job, stream.time_count
 
     def states() -> Iterator[Floats]:
         for chunk in stream:
@@ -56,12 +59,15 @@ def write_npz(file: BinaryIO, stream: Stream) -> None:
             yield chunk.states
 
     with zipfile.ZipFile(file, "w") as archive, TemporaryFile(dir=Path(file.name).parent) as spool:
-        _add_pieces(archive, "times", (count,), stream.grid.pieces())
+        _add_pieces(archive, "times", (count,), stream.times())
         _add_pieces(archive, "states", (len(job), count, 6), states())
         if stream.geodetic:
             spool.seek(0)
             _add_pieces(
                 archive, "geodetic", (len(job), count, 3), map(np.frombuffer, iter(lambda: spool.read(1 << 24), b""))
             )
-        objects = {"ids": stream.catalog.ids, "names": stream.catalog.names}
-        _add_arrays(archive, description(job, stream.frame) | objects | stream.outcome._asdict())
+        _add_arrays(
+            archive, description("propagation", job, stream.frame) | stream.objects._asdict() | stream.outcome._asdict()
+        )
+        if stream.stm is not None:
+            _add_arrays(archive, {"stm": stream.stm})

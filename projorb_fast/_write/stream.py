@@ -1,13 +1,14 @@
 """A propagation of any size as a series of chunks of bounded size."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .._catalog import Catalog
+from .._catalog import Objects
 from .._checks import Floats
 from .._engine import Outcome, integrate
 from .._frames import from_gcrf
@@ -22,6 +23,10 @@ class Grid:
 
     span: float
     every: float
+
+    def __post_init__(self) -> None:
+        if abs(self.span) / self.every > 1e15:
+            raise ValueError(f"{abs(self.span) / self.every:.0e} times would fit on no disk; use fewer")
 
     def __len__(self) -> int:
         # A last interval that only rounding made is no interval.
@@ -41,36 +46,86 @@ class Chunk(NamedTuple):
     states: Floats  # (rows, times, 6); overwritten by the next chunk
 
 
-class Stream:
-    """Iterating gives chunks in order of object, then time, and fills `outcome`."""
+class Stream(ABC):
+    """Iterating gives chunks in order of object, then time. `outcome` is complete for those given so far."""
 
-    def __init__(
-        self, catalog: Catalog, job: Job, grid: Grid, frame: str, on_progress: Callable[[float], None] | None
-    ) -> None:
+    outcome: Outcome
+    stm: Floats | None = None
+
+    def __init__(self, objects: Objects, job: Job, frame: str, time_count: int) -> None:
         """`frame` is one of FRAMES, or "geodetic" for ITRF with latitude, longitude and height beside it."""
         if job.epoch is None and frame != "gcrf":
-            raise ValueError(f"frame {frame} needs a date; give one with --epoch")
+            raise ValueError(f"frame {frame} needs a date; give the epoch")
+        self.objects, self.job, self.time_count = objects, job, time_count
         self.frame, self.geodetic = "itrf" if frame == "geodetic" else frame, frame == "geodetic"
-        self.catalog, self.job, self.grid, self.on_progress = catalog, job, grid, on_progress
-        self.outcome = Outcome(np.zeros(len(job), np.int8), np.full(len(job), np.nan), np.zeros(len(job), np.int64))
+
+    @abstractmethod
+    def times(self) -> Iterator[Floats]:
+        """In pieces."""
+
+    @abstractmethod
+    def gcrf_chunks(self) -> Iterator[Chunk]: ...
+
+    def cuts(self) -> Iterator[tuple[slice, int, Floats]]:
+        """The rows, the index of the first time, and the times of each chunk."""
+        height = 1 if self.time_count > _CHUNK_TIMES else _CHUNK_STATES // max(self.time_count, 1)
+        for first in range(0, len(self.job), height):
+            for piece, times in enumerate(self.times()):
+                yield slice(first, min(first + height, len(self.job))), piece * _CHUNK_TIMES, times
 
     def __iter__(self) -> Iterator[Chunk]:
-        count, total, done = len(self.job), len(self.job) * len(self.grid), 0
-        height = 1 if len(self.grid) > _CHUNK_TIMES else _CHUNK_STATES // len(self.grid)
+        for chunk in self.gcrf_chunks():
+            if self.job.epoch and self.frame != "gcrf":
+                chunk = chunk._replace(states=from_gcrf(self.frame, self.job.epoch + chunk.times, chunk.states))
+            yield chunk
+
+
+class Stored(Stream):
+    """States that are in memory already."""
+
+    def __init__(
+        self,
+        objects: Objects,
+        job: Job,
+        frame: str,
+        times: Floats,
+        states: Floats,
+        outcome: Outcome,
+        stm: Floats | None,
+    ) -> None:
+        super().__init__(objects, job, frame, len(times))
+        self.all_times, self.states, self.outcome, self.stm = times, states, outcome, stm
+
+    def times(self) -> Iterator[Floats]:
+        return (self.all_times[first : first + _CHUNK_TIMES] for first in range(0, self.time_count, _CHUNK_TIMES))
+
+    def gcrf_chunks(self) -> Iterator[Chunk]:
+        return (Chunk(rows, times, self.states[rows, first : first + len(times)]) for rows, first, times in self.cuts())
+
+
+class Running(Stream):
+    """States that are computed as they are written."""
+
+    def __init__(
+        self, objects: Objects, job: Job, frame: str, grid: Grid, on_progress: Callable[[float], None] | None
+    ) -> None:
+        super().__init__(objects, job, frame, len(grid))
+        self.grid, self.on_progress = grid, on_progress
+        self.outcome = Outcome(np.zeros(len(job), np.int8), np.full(len(job), np.nan), np.zeros(len(job), np.int64))
+
+    def times(self) -> Iterator[Floats]:
+        return self.grid.pieces()
+
+    def gcrf_chunks(self) -> Iterator[Chunk]:
+        total, done = len(self.job) * self.time_count, 0
         buffer = np.empty(6 * min(_CHUNK_STATES, total))
-        for first in range(0, count, height):
-            rows = slice(first, min(first + height, count))
+        # Steps do not depend on the grid, so each piece of it can start afresh and give the same bits.
+        for rows, _, times in self.cuts():
             part = self.job.part(rows)
-            # Steps do not depend on the grid, so each piece can start afresh and give the same bits.
-            for times in self.grid.pieces():
-                states = buffer[: len(part) * len(times) * 6].reshape(len(part), len(times), 6)
-                self._record(
-                    rows, integrate(part, times, states, self._reporter(done / total, states.size / 6 / total))
-                )
-                done += len(part) * len(times)
-                if self.job.epoch and self.frame != "gcrf":
-                    states[:] = from_gcrf(self.frame, self.job.epoch + times, states)
-                yield Chunk(rows, times, states)
+            states = buffer[: len(part) * len(times) * 6].reshape(len(part), len(times), 6)
+            self._record(rows, integrate(part, times, states, self._reporter(done / total, states.size / 6 / total)))
+            done += len(part) * len(times)
+            yield Chunk(rows, times, states)
 
     def _reporter(self, before: float, weight: float) -> Callable[[float], None] | None:
         show = self.on_progress

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats, finite
+from ._checks import Floats, finite
 
 # Of the correlation matrix. The least allows for digits lost before a rotation or a change of units hid the loss.
 _LEAST_SLACK, _MOST_SLACK = 1e-5, 5e-3
@@ -29,7 +29,9 @@ def square_root(covariance: Any) -> Floats:
         raise ValueError(f"covariance must have shape (6, 6), or (6,) for sigmas in km and km/s; not {matrix.shape}")
     for k, variance in enumerate(np.diag(matrix)):
         if variance < 0:
-            raise ValueError(f"covariance has a negative variance at [{k}, {k}]: {variance:g}")
+            raise ValueError(
+                f"covariance is not positive semi-definite: a negative variance at [{k}, {k}]: {variance:g}"
+            )
         if variance == 0 and (matrix[k].any() or matrix[:, k].any()):
             raise ValueError(f"covariance is indefinite: the variance at [{k}, {k}] is 0, but not the rest of its row")
     # km² and km²/s² differ by many orders, so only correlations can be compared with a limit.
