@@ -12,6 +12,7 @@ from pathlib import Path
 import heyoka
 import numba
 import numpy as np
+from distributed import Client
 from matplotlib.figure import Figure
 
 import projorb_fast as po
@@ -104,6 +105,21 @@ def files(options):
             print(f"writing {objects} objects, million rows a second: {', '.join(rates)}")
 
 
+def cluster(_):
+    """Two Dask workers of one thread against two local threads, on jobs of about 30 s."""
+    start, states, times = orbits("low", 1)[0], orbits("low", 300_000), np.linspace(0, DAY, 25)
+    jobs = {
+        "disperse": partial(po.disperse, start, np.repeat([0.1, 1e-4], 3), times, samples=1_500_000),
+        "propagate": partial(po.propagate, states, WEEK),
+    }
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
+        for name, job in jobs.items():
+            best = best_times(
+                {"local": partial(job, threads=2), "dask": partial(job, executor=client.get_executor())}, rounds=1
+            )
+            print(f"{name}: {best['local']:.1f} s on two threads, {best['dask']:.1f} s on Dask")
+
+
 def compiling(_):
     """The first call of a process with an empty cache, imports included."""
     everything = "[Gravity(70), Sun(), Moon(), Drag(0.01), RadiationPressure(0.01), Thrust([0, 1e-8, 0], stop=60)]"
@@ -175,7 +191,8 @@ def plot(options):
 
 
 PARTS = {
-    part.__name__: part for part in (race, forces, dispersion, stm, files, compiling, scipy, scaling, latency, plot)
+    part.__name__: part
+    for part in (race, forces, dispersion, stm, files, cluster, compiling, scipy, scaling, latency, plot)
 }
 
 if __name__ == "__main__":

@@ -30,6 +30,17 @@ class Outcome(NamedTuple):
     stop_time: Floats
     evaluations: NDArray[np.int64]
 
+    @staticmethod
+    def blank(count: int) -> "Outcome":
+        return Outcome(np.zeros(count, np.int8), np.full(count, np.nan), np.zeros(count, np.int64))
+
+    def record(self, rows: slice, piece: "Outcome") -> None:
+        """Take in how these orbits fared on a piece of the times."""
+        status, stop_time, evaluations = (column[rows] for column in self)
+        failed = piece.status != Code.OK
+        status[failed], stop_time[failed] = piece.status[failed], piece.stop_time[failed]
+        np.maximum(evaluations, piece.evaluations, out=evaluations)
+
 
 def _parameter_table(terms: list[Term], count: int) -> Floats:
     columns = [column for term in terms for column in term.parameters]
@@ -122,7 +133,7 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
         previous = end
 
 
-def force_terms(job: Job, times: Floats) -> list[Term]:
+def _terms(job: Job, times: Floats) -> list[Term]:
     """The job's forces, made ready for ascending `times`. Both must not be empty."""
     starts = (job.starts.min(), job.starts.max()) if np.ndim(job.starts) else (job.starts, job.starts)
     scene = Scene(job.body, job.epoch, job.starts, (min(starts[0], times[0]), max(starts[1], times[-1])), job.states[0])
@@ -135,10 +146,10 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Callable[[float
     `on_progress` is told the share that is done.
     """
     count, times = len(job), np.require(times, np.float64, ["C", "A", "W", "E"])
-    status, stop_time, steps = np.zeros(count, np.int8), np.full(count, np.nan), np.zeros(count, np.int64)
+    status, stop_time, steps = Outcome.blank(count)
     if not (count and len(times)):
         return Outcome(status, stop_time, steps)
-    terms, first_ahead = force_terms(job, times), np.empty(count, np.int64)
+    terms, first_ahead = _terms(job, times), np.empty(count, np.int64)
     first_ahead[:] = times.searchsorted(job.starts)
     directions = [1] * bool(first_ahead.min() < len(times)) + [-1] * bool(first_ahead.max() > 0)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from projorb_kernels.formulations import FORMULATIONS
 from projorb_kernels.methods import METHODS
-from projorb_kernels.runner import available_threads
+from projorb_kernels.threads import available_threads
 
 from ._body import EARTH, Body, is_earth
 from ._catalog import Catalog
@@ -17,6 +17,7 @@ from ._checks import Floats, choice, finite, floats, number, whole_number
 from ._dates import Instant, parse_date
 from ._forces.base import Force, check_forces, fit_to_orbits
 from ._forces.gravity import J2
+from ._parallel import check_executor
 
 DEFAULT_FORCES = (J2(),)
 DEFAULT_TOL, DEFAULT_MAX_STEPS = 1e-10, 10_000_000
@@ -84,6 +85,7 @@ def make_job(
     min_radius: float | None = None,
     max_steps: int = DEFAULT_MAX_STEPS,
     threads: int | None = None,
+    executor: Any = None,
 ) -> Job:
     """Check the arguments of `propagate`."""
     if not isinstance(body, Body):
@@ -101,6 +103,8 @@ def make_job(
         step, largest = number(step, "step", above=0), FORMULATIONS[formulation].largest_step
         if step > largest:
             raise ValueError(f"step is an angle in formulation {formulation!r}: at most {largest:g} rad, not {step:g}")
+    if check_executor(executor) and threads is None:
+        threads = 1  # the executor decides how many parts run at once
     dated = epoch is not None or not len(states)
     return Job(
         states,

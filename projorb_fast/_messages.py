@@ -12,6 +12,7 @@ class ProjorbWarning(UserWarning):
 
 
 _already_said: ContextVar[set[str] | None] = ContextVar("already_said", default=None)
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 @contextmanager
@@ -25,7 +26,20 @@ def each_warning_once() -> Iterator[None]:
         _already_said.reset(token)
 
 
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """For a worker, which sends its warnings home instead of printing them."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
+
+
 def warn(message: str) -> None:
+    if (held := _held.get()) is not None:
+        return held.append(message)
     if (said := _already_said.get()) is not None:
         if message in said:
             return

@@ -1,7 +1,9 @@
 """The one entry point for integrating orbits."""
 
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from ._forces.base import Force
 from ._job import DEFAULT_FORCES, DEFAULT_MAX_STEPS, DEFAULT_TOL, check_times, make_job
 from ._messages import each_warning_once, warn
 from ._progress import progress_bar
+from ._remote import integrate_on
 from ._result import Result
 from ._room import require_memory
 from ._status import Status, describe_failures, failure_counts
@@ -50,6 +53,7 @@ def propagate(
     stm: bool = False,
     out: Floats | None = None,
     threads: int | None = None,
+    executor: Executor | None = None,
     progress: bool = False,
 ) -> Result:
     """Integrate orbits to the given times. Units are km, km/s and s; axes are inertial.
@@ -70,6 +74,7 @@ def propagate(
         stm: also give `Result.stm`, the derivative of each state with respect to its orbit's starting state.
         out: a C-contiguous float64 array to hold the states.
         threads: at most this many; by default all cores. The result does not depend on it.
+        executor: run the orbits in parts on this `concurrent.futures.Executor`, by default one thread each.
         progress: show a progress bar.
 
     A fault in one orbit gives that orbit a status and NaN from there on, and the call one warning.
@@ -86,6 +91,7 @@ def propagate(
         min_radius=min_radius,
         max_steps=max_steps,
         threads=threads,
+        executor=executor,
     )
     times = check_times(times).copy()
     single = not isinstance(orbits, Catalog) and len(job) == 1 and np.ndim(orbits) == 1
@@ -98,7 +104,8 @@ def propagate(
 
     ascending = grid.size < 2 or (grid[1:] >= grid[:-1]).all()
     with each_warning_once(), progress_bar(progress) as show:
-        status, stop_time, evaluations = integrate(job, grid if ascending else np.sort(grid), records, show)
+        run = partial(integrate_on, executor) if executor else integrate
+        status, stop_time, evaluations = run(job, grid if ascending else np.sort(grid), records, show)
     if not ascending:
         _unsort(records, np.argsort(np.argsort(grid)))
     if stm:

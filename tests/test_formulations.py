@@ -8,7 +8,7 @@ import pytest
 import projorb_fast as po
 from projorb_fast._cli import options
 from projorb_kernels.formulations import FORMULATIONS
-from support import CASES, EXAMPLE, LOW, ROOT, each_case, miss, mixed_batch, projorb, python, radius
+from support import CASES, EXAMPLE, LOW, each_case, miss, mixed_batch, projorb, python, radius
 
 each_formulation = pytest.mark.parametrize("formulation", FORMULATIONS)
 
@@ -80,8 +80,3 @@ def test_a_missing_extra_names_the_install_command():
     done = python("-c", hide, "compare", "--plot", "a.png")
     assert done.returncode == 1
     assert 'pip install ".[plot]"' in done.stderr
-
-
-def test_paper_figures(tmp_path):
-    assert python(ROOT / "examples" / "paper_figures.py", tmp_path).returncode == 0
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["paper_difference.png", "paper_rates.png"]

@@ -25,11 +25,8 @@ def native_width() -> int:
 
 
 @cache
-def _build() -> bytes:
-    digest = hashlib.sha256(repr((numba.__version__, cpu())).encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.digest()
+def source_digest() -> bytes:
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py"))))).digest()
 
 
 @cache
@@ -49,7 +46,7 @@ def cached(decorator: Callable[..., Any], function: Any, variant: str = "") -> A
     digest of every kernel file in the name, any edit invalidates the cache, and no two builds
     share an index that they could race to write.
     """
-    digest = hashlib.sha256(_build() + variant.encode()).hexdigest()[:24]
+    digest = hashlib.sha256(source_digest() + repr((numba.__version__, cpu(), variant)).encode()).hexdigest()[:24]
     function.__qualname__ = f"{function.__name__}_{digest}"
     try:
         return decorator(cache=True)(function)

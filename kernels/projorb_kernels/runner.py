@@ -1,23 +1,20 @@
 """Runs one leg of a batch to its end, in slices short enough to interrupt."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from time import perf_counter
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from .loop import Leg, advance_all_threads, advance_one_thread
 from .model import Model
 from .routines import routine_addresses
+from .threads import pool_if_free
 from .worker import LANES, Orbits
 
 _SLICE_SECONDS = 0.1
 _FIRST_BUDGET = 64  # steps; well under a second with the heaviest forces
-
-
-def available_threads() -> int:
-    return numba.config.NUMBA_NUM_THREADS
 
 
 def _aligned_zeros(threads: int, rows: int, width: int) -> NDArray[np.float64]:
@@ -50,7 +47,12 @@ def run_leg(
     while True:
         started = perf_counter()
         arguments = workers, tuple(orbits), tuple(leg), queue, budget
-        live = advance_one_thread(*arguments, 0) if threads == 1 else advance_all_threads(*arguments)
+        with pool_if_free() if threads > 1 else nullcontext(False) as parallel:
+            live = (
+                advance_all_threads(*arguments)
+                if parallel
+                else sum(advance_one_thread(*arguments, k) for k in range(threads))
+            )
         if on_progress:
             on_progress((min(int(queue[0]), count) - live) / count)
         if not live:

@@ -11,6 +11,7 @@ import click
 from .options import (
     FILE,
     check_paths,
+    cluster,
     given,
     integrator_options,
     load_object,
@@ -110,7 +111,7 @@ def disperse(
         raise ValueError("give --sigmas or --covariance, or a FILE that holds a covariance")
     if options["keep_samples"] and output:
         require_disk(48 * options["samples"] * len(grid), output)
-    with warnings.catch_warnings():
+    with cluster(options.pop("scheduler")) as options["executor"], warnings.catch_warnings():
         warnings.filterwarnings("ignore", "of .* samples, some ended early[^;]*$")  # the table says so
         result = disperse(
             orbit, spread, np.concatenate([*grid.pieces()]), progress=sys.stderr.isatty(), **given(options)

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -76,7 +78,31 @@ integrator_options = together(
     click.option("--min-radius", type=float, help="Stop an orbit at this radius in km.  [default: Earth's]"),
     click.option("--max-steps", type=int, default=10_000_000, help="Stop an orbit after this many steps."),
     click.option("--threads", type=int, help="[default: all cores]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
 )
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Any]:
+    """Yields the executor of the Dask cluster at `address`, or None."""
+    from .._extras import extra
+
+    if address is None:
+        yield None
+        return
+    distributed = extra("distributed", "--scheduler")
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            click.echo("waiting for the cluster's first worker", err=True)
+            client.wait_for_workers(1)
+        try:
+            yield client.get_executor()
+        except (distributed.KilledWorker, CancelledError) as error:
+            raise ValueError(f"the cluster lost part of the job: {error}") from None
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:

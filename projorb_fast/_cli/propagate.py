@@ -10,6 +10,7 @@ import click
 from .options import (
     FILE,
     check_paths,
+    cluster,
     given,
     integrator_options,
     load_catalog,
@@ -31,11 +32,21 @@ _FRAMES = click.Choice(["gcrf", "eme2000", "teme", "itrf", "geodetic"], case_sen
 @click.option(
     "--frame", type=_FRAMES, default="gcrf", help="Of the output; geodetic is ITRF with latitude, longitude and height."
 )
+@click.option(
+    "--parts", is_flag=True, help="Make the .parquet output a folder of parts; a rerun skips the finished ones."
+)
 @reading_options
 @plot_option
 @integrator_options
 def propagate(
-    file: Path, span: float, every: float | None, output: Path, frame: str, plot: Path | None, **options: Any
+    file: Path,
+    span: float,
+    every: float | None,
+    output: Path,
+    parts: bool,
+    frame: str,
+    plot: Path | None,
+    **options: Any,
 ) -> None:
     """Propagate every object in FILE, each from its own epoch, and write the states."""
     from .._catalog import Objects
@@ -45,21 +56,27 @@ def propagate(
     from .._progress import progress_bar
     from .._status import describe_failures, failure_counts
     from .._write import SUFFIXES, write
+    from .._write.parts import write_parts
     from .._write.stream import Grid, Running
 
     started = perf_counter()
     check_paths(file, plot, output, SUFFIXES)
     catalog = load_catalog(file, reading(options))
-    job, grid = make_job(catalog, **given(options)), Grid(span, every or abs(span) or 1.0)
-    with progress_bar(sys.stderr.isatty()) as show:
-        stream = Running(Objects.of(catalog), job, frame, grid, show)
-        write(output, stream)
-    seconds, failures = perf_counter() - started, failure_counts(stream.outcome.status)
+    with cluster(options.pop("scheduler")) as executor, progress_bar(sys.stderr.isatty()) as show:
+        job, grid = make_job(catalog, executor=executor, **given(options)), Grid(span, every or abs(span) or 1.0)
+        stream = Running(Objects.of(catalog), job, frame, grid, show, executor)
+        if parts:
+            failures, kept = write_parts(output, stream)
+        else:
+            write(output, stream)
+            failures, kept = failure_counts(stream.outcome.status), 0
+    seconds = perf_counter() - started
 
     states, skipped = len(job) * len(grid), f", {len(catalog.skipped):,} skipped in the file" * bool(catalog.skipped)
     click.echo(f"objects   {len(job):,}{skipped}")
     click.echo(f"times     {len(grid):,}" + (f" from {job.epoch.text()} UTC" if job.epoch else ""))
     click.echo(f"failures  {describe_failures(failures) or 'none'}")
-    click.echo(f"wrote     {output}: {states:,} states in {seconds:.1f} s, {states / seconds:,.0f} states per second")
+    rate = f"{kept:,} parts were there already" if kept else f"{states / seconds:,.0f} states per second"
+    click.echo(f"wrote     {output}: {states:,} states in {seconds:.1f} s, {rate}")
     if plot:
         saved(orbits_figure(catalog, job, span), plot)

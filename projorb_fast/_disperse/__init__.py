@@ -13,7 +13,7 @@ from .._covariance import square_root
 from .._frames import on_both_vectors, rtn_axes
 from .._job import Job, check_times, make_job
 from .._messages import each_warning_once, warn
-from .._parallel import on_threads
+from .._parallel import on_executor, on_threads
 from .._progress import progress_bar
 from .._room import require_memory
 from .._status import describe_failures
@@ -24,7 +24,19 @@ from .sampling import BLOCK, Sampler, check_spreads
 from .summary import Summary, summarise
 
 MOST_TIMES, _MOST_SAMPLES = 5000, 2**32 - 1  # what the histograms hold
-_OPTIONS = {"epoch", "body", "forces", "formulation", "method", "tol", "step", "min_radius", "max_steps", "threads"}
+_OPTIONS = {
+    "epoch",
+    "body",
+    "forces",
+    "formulation",
+    "method",
+    "tol",
+    "step",
+    "min_radius",
+    "max_steps",
+    "threads",
+    "executor",
+}
 
 
 def _nominal_job(state: Any, options: dict[str, Any]) -> Job:
@@ -55,16 +67,15 @@ def _inertial_root(state: Any, covariance: Any, frame: str, job: Job) -> Floats:
     return root
 
 
-def _accumulate(plan: Plan, samples: int, progress: bool) -> Summary:
+def _accumulate(plan: Plan, samples: int, executor: Any, progress: bool) -> Summary:
     # The parts depend on the sizes alone and are merged in order, so the bits do not depend on who runs them.
     size = BLOCK * int(np.clip(max(samples // (64 * BLOCK), len(plan.times) // 100), 1, 256))
     parts = (range(first, min(first + size, samples)) for first in range(0, samples, size))
     total = Summary(len(plan.times))
     total.states = np.empty((samples, len(plan.times), 6)) if plan.keep_samples else None
-    with (
-        progress_bar(progress) as show,
-        closing(on_threads(partial(summarise, plan), parts, plan.sampler.nominal.threads)) as summaries,
-    ):
+    work, threads = partial(summarise, plan), plan.sampler.nominal.threads
+    summaries = on_executor(work, parts, executor) if executor else on_threads(work, parts, threads)
+    with progress_bar(progress) as show, closing(summaries):
         for done, summary in enumerate(summaries):
             total.merge(summary)
             if total.states is not None:
@@ -108,7 +119,7 @@ def disperse(
         percentiles: the levels to report, from 0 to 100.
         keep_samples: keep every sample's states in `states`.
         progress: show a progress bar.
-        options: `epoch`, `forces`, `tol` and the other options of `propagate`, but not `stm` or `out`.
+        options: `epoch`, `forces`, `tol`, `executor` and the other options of `propagate`, but not `stm` or `out`.
     """
     samples, seed = whole_number(samples, "samples", 2), whole_number(seed, "seed", 0)
     times, levels = check_times(times).copy(), finite(percentiles, "percentiles").flatten()
@@ -133,7 +144,7 @@ def disperse(
     places = places.reshape(times.shape)
     with each_warning_once():
         plan = make_plan(sampler, ascending, keep_samples)
-        total = _accumulate(plan, samples, progress)
+        total = _accumulate(plan, samples, options.get("executor"), progress)
     result = Dispersion(
         times=times,
         epoch=job.epoch.text() if job.epoch else None,

@@ -27,11 +27,16 @@ def check_output(path: Path, suffixes: tuple[str, ...] = SUFFIXES) -> None:
         raise FileNotFoundError(2, "No such file or directory", str(path))
 
 
+def expected_bytes(suffix: str, stream: Stream) -> int:
+    _, state_bytes, place_bytes = _WRITERS[suffix]
+    return stream.time_count * (8 + len(stream.job) * (state_bytes + place_bytes * stream.geodetic))
+
+
 def write(path: Path, stream: Stream) -> None:
     """Run the stream into a file, whose format follows from its name."""
     check_output(path)
-    writer, state_bytes, place_bytes = _WRITERS[path.suffix.lower()]
-    require_disk(stream.time_count * (8 + len(stream.job) * (state_bytes + place_bytes * stream.geodetic)), path)
+    writer = _WRITERS[path.suffix.lower()][0]
+    require_disk(expected_bytes(path.suffix.lower(), stream), path)
     if writer is write_oem:
         check_oem(stream)
     if writer is write_oem and len(stream.job) != 1:

@@ -1,13 +1,14 @@
 """Parquet: the columns of the CSV, with a row group for each chunk."""
 
 import json
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from .._extras import extra
 from .._frames import geodetic
-from .._status import Status
+from .._status import Status, failure_counts
 from .npz import description
 from .stream import Chunk, Stream
 
@@ -50,3 +51,14 @@ def write_parquet(file: BinaryIO, stream: Stream) -> None:
     ) as writer:
         for chunk in stream:
             writer.write_table(_table(stream, chunk))
+        failures = {cause.name: count for cause, count in failure_counts(stream.outcome.status).items()}
+        writer.add_key_value_metadata({"failures": json.dumps(failures)})
+
+
+def stored_failures(path: Path) -> dict[Status, int] | None:
+    """None unless the file is there and whole."""
+    try:
+        text = extra("pyarrow.parquet", "Parquet").read_metadata(path).metadata[b"failures"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    return {Status[name]: count for name, count in json.loads(text).items()}

@@ -2,8 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from .._checks import Floats
 from .._engine import Outcome, integrate
 from .._frames import from_gcrf
 from .._job import Job
+from .._remote import part_size, remote_parts
 
 _CHUNK_STATES, _CHUNK_TIMES = 500_000, 100_000
 
@@ -66,9 +69,9 @@ class Stream(ABC):
     @abstractmethod
     def gcrf_chunks(self) -> Iterator[Chunk]: ...
 
-    def cuts(self) -> Iterator[tuple[slice, int, Floats]]:
+    def cuts(self, most_rows: int = _CHUNK_STATES) -> Iterator[tuple[slice, int, Floats]]:
         """The rows, the index of the first time, and the times of each chunk."""
-        height = 1 if self.time_count > _CHUNK_TIMES else _CHUNK_STATES // max(self.time_count, 1)
+        height = 1 if self.time_count > _CHUNK_TIMES else min(most_rows, _CHUNK_STATES // max(self.time_count, 1))
         for first in range(0, len(self.job), height):
             for piece, times in enumerate(self.times()):
                 yield slice(first, min(first + height, len(self.job))), piece * _CHUNK_TIMES, times
@@ -104,35 +107,43 @@ class Stored(Stream):
 
 
 class Running(Stream):
-    """States that are computed as they are written."""
+    """States that are computed as they are written.
+
+    Steps do not depend on the grid, so each piece of it can start afresh and give the same bits.
+    """
 
     def __init__(
-        self, objects: Objects, job: Job, frame: str, grid: Grid, on_progress: Callable[[float], None] | None
+        self,
+        objects: Objects,
+        job: Job,
+        frame: str,
+        grid: Grid,
+        on_progress: Callable[[float], None] | None = None,
+        executor: Executor | None = None,
     ) -> None:
         super().__init__(objects, job, frame, len(grid))
-        self.grid, self.on_progress = grid, on_progress
-        self.outcome = Outcome(np.zeros(len(job), np.int8), np.full(len(job), np.nan), np.zeros(len(job), np.int64))
+        self.grid, self.on_progress, self.executor, self.outcome = grid, on_progress, executor, Outcome.blank(len(job))
+        self._done = 0  # states
 
     def times(self) -> Iterator[Floats]:
         return self.grid.pieces()
 
+    def _report(self, states: int, share: float) -> None:
+        if self.on_progress:
+            self.on_progress((self._done + share * states) / (len(self.job) * self.time_count))
+
+    def _here(self, parts: Iterable[tuple[Job, Floats]]) -> Iterator[tuple[Floats, Outcome]]:
+        buffer = np.empty(6 * min(_CHUNK_STATES, len(self.job) * self.time_count))
+        for job, times in parts:
+            states = buffer[: len(job) * len(times) * 6].reshape(len(job), len(times), 6)
+            yield states, integrate(job, times, states, partial(self._report, len(job) * len(times)))
+
     def gcrf_chunks(self) -> Iterator[Chunk]:
-        total, done = len(self.job) * self.time_count, 0
-        buffer = np.empty(6 * min(_CHUNK_STATES, total))
-        # Steps do not depend on the grid, so each piece of it can start afresh and give the same bits.
-        for rows, _, times in self.cuts():
-            part = self.job.part(rows)
-            states = buffer[: len(part) * len(times) * 6].reshape(len(part), len(times), 6)
-            self._record(rows, integrate(part, times, states, self._reporter(done / total, states.size / 6 / total)))
-            done += len(part) * len(times)
+        most_rows = part_size(len(self.job), 6 * self.time_count) if self.executor else _CHUNK_STATES
+        parts = ((self.job.part(rows), times) for rows, _, times in self.cuts(most_rows))
+        results = remote_parts(parts, 6, self.executor) if self.executor else self._here(parts)
+        for (rows, _, times), (states, outcome) in zip(self.cuts(most_rows), results, strict=True):
+            self.outcome.record(rows, outcome)
+            self._done += states.size // 6
+            self._report(0, 0.0)
             yield Chunk(rows, times, states)
-
-    def _reporter(self, before: float, weight: float) -> Callable[[float], None] | None:
-        show = self.on_progress
-        return (lambda share: show(before + weight * share)) if show else None
-
-    def _record(self, rows: slice, piece: Outcome) -> None:
-        status, stop_time, evaluations = (column[rows] for column in self.outcome)
-        failed = piece.status != 0
-        status[failed], stop_time[failed] = piece.status[failed], piece.stop_time[failed]
-        np.maximum(evaluations, piece.evaluations, out=evaluations)
