@@ -49,10 +49,34 @@ def _variables(block: Block, arc: Arc, theta: Num) -> list[Num]:
     return mapped(lambda k, start: start + _change(block, k, theta)[0], arc.initial())
 
 
+def _fraction(block: Block, time: Num) -> Num:
+    """Of the last step, at this time."""
+    elapsed = (time - block.rows[Row.TIME]) - block.time_remainder[0]
+    return elapsed / block.rows[Row.STEP] if block.model.arc.in_time else _solve_for_time(block, elapsed)
+
+
+def _record(block: Block, theta: Num) -> list[Num]:
+    arc, x = block.arc(block.state), theta * block.rows[Row.STEP]
+    r, v = arc.to_cartesian(arc.state_at(x, _variables(block, arc, theta)), block.mu)
+    record = to_record([*r, *v], block.model.record.slopes)
+    if block.model.record is Record.STATE_AND_ANGLE:
+        record.append(np.nan if arc.in_time else block.angle[0] + x)
+    return record
+
+
+def sample_due(block: Block) -> None:
+    """Put each lane's record at its DUE time in place of its input. Lanes with one output each share this call."""
+    rows = block.rows
+    passed = block.settings[Setting.DIRECTION] * (rows[Row.REACHED] - rows[Row.DUE]) >= 0.0
+    # NaN keeps the other lanes from holding up Newton's method.
+    time = where(passed & block.flag(Row.LIVE), rows[Row.DUE], np.nan)
+    for k, value in enumerate(_record(block, _fraction(block, time))):
+        block.input[k] = value
+
+
 def sample(block: Block, times: Memory, count: Index, out: Memory) -> None:
-    """Write one orbit's Cartesian states at `count` times. Here the lanes are times, not orbits."""
-    arc, size, width = block.arc(block.state), block.rows[Row.STEP], trace().width
-    fractions = Numbers.on_stack(_PASS_VECTORS)
+    """Write one orbit's records at `count` times. Here the lanes are times, not orbits."""
+    width, fractions = trace().width, Numbers.on_stack(_PASS_VECTORS)
 
     def places(vector: Index) -> list[Index]:
         # Spare lanes repeat the last time, so no store needs a branch.
@@ -63,17 +87,9 @@ def sample(block: Block, times: Memory, count: Index, out: Memory) -> None:
     with loop(0, vectors, _PASS_VECTORS) as start:
         stop = (start + _PASS_VECTORS).at_most(vectors)
         with loop(start, stop) as vector:
-            elapsed = (times.gather(places(vector)) - block.rows[Row.TIME]) - block.time_remainder[0]
-            fractions[vector - start] = (
-                _solve_for_time(block, elapsed) if isinstance(arc, AngularArc) else elapsed / size
-            )
+            fractions[vector - start] = _fraction(block, times.gather(places(vector)))
         with loop(start, stop) as vector:
-            theta = fractions[vector - start]
-            r, v = arc.to_cartesian(arc.state_at(theta * size, _variables(block, arc, theta)), block.mu)
-            record = to_record([*r, *v], block.model.record.slopes)
-            if block.model.record is Record.STATE_AND_ANGLE:
-                record.append(np.nan if arc.in_time else block.angle[0] + theta * size)
-            out.scatter(places(vector), record)
+            out.scatter(places(vector), _record(block, fractions[vector - start]))
 
 
 def _change(block: Block, variable: Index | int, theta: Num) -> tuple[Num, Num]:

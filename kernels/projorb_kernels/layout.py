@@ -44,7 +44,7 @@ class Row(IntEnum):
     STEP = 10  # the last step, signed
     NEXT_STEP = 11  # unsigned
     MEMORY = 12  # of the step controller
-    INPUT = 13  # from here on: a Record, then the force parameters
+    INPUT = 13  # from here on: a Record, for input and for SAMPLE_DUE; then the force parameters
 
 
 class Record(IntEnum):
@@ -66,3 +66,4 @@ class Routine(IntEnum):
     STEP = 1
     INTERPOLATE = 2
     SAMPLE = 3
+    SAMPLE_DUE = 4

@@ -14,7 +14,7 @@ from .caching import cached
 from .impact import impact_time
 from .layout import Code, Routine, Row, Setting
 from .native import fetch_add, helper, scalar_jit
-from .worker import CLAIM_END, LANES, NEXT_ORBIT, Orbits, Worker, address, probe, run_routine, sample
+from .worker import CLAIM_END, DUE_SAMPLED, LANES, NEXT_ORBIT, Orbits, Worker, address, probe, run_routine, sample
 
 _OUTPUTS_PER_STEP = 64  # writing this many states takes about as long as a step
 
@@ -119,7 +119,13 @@ def _write_outputs(worker: Worker, orbits: Orbits, leg: Leg, lane: int, until: f
     while (leg.cursor_end - cursor) * direction > 0 and (until - orbits.times[cursor]) * direction >= 0.0:
         cursor += direction
     count, lowest = abs(cursor - first), min(first, cursor + 1)
-    if count:
+    if count == 1:
+        if not worker.ledger[DUE_SAMPLED]:
+            run_routine(worker, Routine.SAMPLE_DUE.value)
+            worker.ledger[DUE_SAMPLED] = 1
+        for k in range(orbits.states.shape[1]):
+            orbits.out[orbit, first, k] = worker.work[Row.INPUT.value + k, lane]
+    elif count:
         out = address(orbits.out) + 8 * orbits.states.shape[1] * (orbit * len(orbits.times) + lowest)
         sample(worker, lane, address(orbits.times) + 8 * lowest, count, out)
     orbits.cursor[orbit] = cursor
@@ -164,6 +170,7 @@ def _advance(worker: Worker, orbits: Orbits, leg: Leg, queue: Any, budget: int) 
         flagged = run_routine(worker, Routine.STEP.value)
         if flagged:
             run_routine(worker, Routine.INTERPOLATE.value)
+            worker.ledger[DUE_SAMPLED] = 0
             for lane in range(worker.work.shape[1]):
                 if flagged >> lane & 1:
                     budget -= _attend(worker, orbits, leg, lane, direction) // _OUTPUTS_PER_STEP

@@ -39,6 +39,8 @@ def _emit(model: Model, routine: Routine, arguments: list[Index]) -> Any:
         return stepping.step(view()).value
     if routine is Routine.INTERPOLATE:
         dense_output.interpolate(view())
+    elif routine is Routine.SAMPLE_DUE:
+        dense_output.sample_due(view())
     else:
         with narrowed(model.part_width):
             dense_output.sample(view(column), Memory.at_address(times), count, Memory.at_address(out))

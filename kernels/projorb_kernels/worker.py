@@ -8,7 +8,7 @@ from .layout import Routine
 from .native import call, helper
 
 # Places in a worker's ledger. From LANES on, it holds the orbit in each lane.
-NEXT_ORBIT, CLAIM_END, LANES = 0, 1, 2
+NEXT_ORBIT, CLAIM_END, DUE_SAMPLED, LANES = range(4)
 
 
 class Orbits(NamedTuple):
