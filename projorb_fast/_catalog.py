@@ -72,6 +72,7 @@ class Catalog:
         cr_area_over_mass: Any = np.nan,
         covariances: Any = None,
     ) -> None:
+        self._mu: float | None = None
         self.ids, self.names = np.asarray(ids), np.asarray(names, dtype=str)
         self.states, self.skipped = floats(states, "states"), list(skipped)
         self._instants = None if epochs is None else _instants(epochs)
@@ -84,6 +85,11 @@ class Catalog:
         self.cd_area_over_mass = self._column(cd_area_over_mass, "cd_area_over_mass")
         self.cr_area_over_mass = self._column(cr_area_over_mass, "cr_area_over_mass")
         self.covariances = None if covariances is None else self._column(covariances, "covariances", (6, 6))
+
+    def _about(self, mu: float | None) -> Catalog:
+        """Note the central body's μ, where the file gave it."""
+        self._mu = mu
+        return self
 
     def _column(self, value: Any, name: str, shape: tuple[int, ...] = ()) -> Floats:
         array = floats(value, name)
@@ -112,7 +118,7 @@ class Catalog:
             cd_area_over_mass=self.cd_area_over_mass[rows],
             cr_area_over_mass=self.cr_area_over_mass[rows],
             covariances=None if self.covariances is None else self.covariances[rows],
-        )
+        )._about(self._mu)
 
     def __repr__(self) -> str:
         return f"<Catalog of {len(self):,} objects, {len(self.skipped):,} skipped>"

@@ -21,6 +21,7 @@ from ._checks import Floats
 from ._forces.base import Scene, Term
 from ._forces.maneuvers import Impulse
 from ._job import Job
+from ._messages import warn
 
 
 class Outcome(NamedTuple):
@@ -97,6 +98,8 @@ def _run(job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, 
 def _burn(impulse: Impulse, job: Job, orbits: Orbits, direction: int) -> None:
     # An orbit that starts at the very time is from before the burn, so going backward it has none to undo.
     rows = (orbits.clock == impulse.time) & (orbits.status == Code.OK) & ((direction > 0) | (job.starts > impulse.time))
+    if direction < 0 and (rows & impulse._may_have_reversed(orbits.states[:, :6])).any():
+        warn(f"the impulse at {impulse.time:g} s may have reversed the motion; it is undone as if it had not")
     slopes = Record(orbits.states.shape[1]).slopes
     state = from_record(list(orbits.states.T), slopes)
     record = to_record([*state[:3], *impulse._velocity(Vector(*state[:3]), Vector(*state[3:]), direction)], slopes)

@@ -95,6 +95,8 @@ def make_job(
         raise ValueError(
             "with an epoch or a Catalog, states are GCRF and body must be Earth in km; leave the epoch out"
         )
+    if isinstance(orbits, Catalog) and orbits._mu and abs(body.mu / orbits._mu - 1) > 1e-3:
+        raise ValueError(f"these states are from a run about a body with mu = {orbits._mu:g}; pass that as body")
     formulation = choice(formulation, "formulation", FORMULATIONS)
     tol = number(tol, "tol")
     if not _TIGHTEST_TOL <= tol <= _LOOSEST_TOL:

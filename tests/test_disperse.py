@@ -112,6 +112,11 @@ def test_every_statistic_against_the_kept_samples():
     np.testing.assert_allclose(result.percentile_error[1, 3], np.sqrt(np.pi / 2 / 20_001) * sigmas[1], rtol=0.3)
 
 
+def test_two_samples_claim_no_precision():
+    result = po.disperse(LOW, SIGMAS, 600, samples=2)
+    assert np.all(result.sigma_rtn_error > 0.4 * result.sigma_rtn)
+
+
 def test_a_tiny_cloud_keeps_its_digits():
     result = po.disperse(LOW * [60, 1, 1, 1, 0.1, 0.1], [1e-8] * 3 + [0] * 3, 0, samples=100_000)
     assert np.sqrt(np.diag(result.covariance)) == pytest.approx([1e-8] * 3 + [0] * 3, rel=0.01, abs=0)

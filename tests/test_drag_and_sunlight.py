@@ -45,6 +45,27 @@ def test_standard_density(height, expected):
     assert density_at(height, None) == pytest.approx(expected, rel=1e-3, abs=0)
 
 
+def test_an_uneven_table_keeps_falling():
+    table = po.DensityTable([100, 150, 500, 1000], [5.297e-7, 2.07e-9, 6.967e-13, 3.019e-15])
+    densities = [density_at(height, table) for height in range(200, 1101, 100)]
+    assert np.all(np.diff(densities) < 0)
+    assert densities[3] == pytest.approx(6.967e-13, rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize("options", [{"tol": 1e-3}, {"step": 1.0}, {"tol": 1e-7, "formulation": "mee-longitude"}])
+@pytest.mark.parametrize("speed", [1.5804, 1.5846])
+def test_no_perigee_is_stepped_over(speed, options):
+    def drag(t, r, v):
+        return -500 * 0.02 * 5e-7 * np.exp((RADIUS + 100 - np.linalg.norm(r)) / 8) * np.linalg.norm(v) * v
+
+    start, forces = [42378, 0, 0, 0, speed, 0], [po.Drag(0.02, po.Exponential(5e-7, 100, 8))]
+    expected, ours = (
+        scipy_orbit(start, [38000], drag, max_step=20),
+        po.propagate(start, [38000], body=po.Body(MU, RADIUS), forces=forces, **options),
+    )
+    assert miss(ours.states, expected) < 1e-3 * miss(po.kepler(start, 38000), expected)
+
+
 def test_msis_follows_the_sun():
     # CIRA-2012 has 5.7e-13 at 400 km for low solar activity, and 1.4e-11 for high.
     assert 3e-13 < density_at(400, po.Msis(65, 0)) < 9e-13

@@ -77,6 +77,11 @@ def test_an_impulse_touches_only_the_objects_that_pass_it():
     )
 
 
+def test_a_burn_that_cannot_be_undone_for_sure_warns():
+    with pytest.warns(po.ProjorbWarning, match="reversed the motion"):
+        po.propagate([42000, 0, 0, 0, -1, 0], -1000, forces=[po.Impulse(-500, [0, -4, 0])])
+
+
 def test_a_burn_that_has_no_axes_costs_its_orbit():
     with pytest.warns(po.ProjorbWarning, match="1 INVALID_STATE"):
         result = po.propagate([[7000, 0, 0, 3, 0, 0], LOW], [0, 100], forces=[po.Impulse(0, [0, 0.1, 0])])

@@ -117,6 +117,15 @@ def test_a_run_can_be_continued(tmp_path, span):
     assert miss(po.read_catalog(tmp_path / "b.npz").states, expected.states).max() < 1e-6
 
 
+def test_a_continued_run_keeps_its_body_and_its_drag(tmp_path):
+    moon, air = po.Body(4902.8, 1738), po.Exponential(1e-12, 100, 50)
+    po.propagate([7000, 0, 0, 0, 0.6, 0.5], 600, body=moon, forces=[po.Drag(0.5, air)]).save(tmp_path / "a.npz")
+    catalog = po.read_catalog(tmp_path / "a.npz")
+    assert (catalog.cd_area_over_mass[0], po.propagate(catalog, 60, body=moon).status[0]) == (0.5, po.Status.OK)
+    with pytest.raises(ValueError, match="mu = 4902"):
+        po.propagate(catalog[0], 60)
+
+
 def test_format_version_1_opens():
     stored, source = po.load_result(SAMPLES / "format_1.npz"), po.read_catalog(SAMPLES / "states.csv")
     assert (stored.epoch, stored.names.tolist(), stored.times.tolist()) == (

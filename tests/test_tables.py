@@ -100,6 +100,8 @@ def test_elements_with_no_date():
         ("states.csv", "name", "x_m", "could both be the x"),
         ("states.csv", "epoch", "epoch_gmst", "'epoch_gmst' is not supported"),
         ("states.csv", "epoch", "mjd", "'mjd' is not supported"),
+        ("states.csv", "epoch", "Calendar (TDB)", "is not supported; give ISO"),
+        ("states.csv", "epoch", "when", "'when' is not supported"),
         ("states.csv", "2025-06-1", "03/04/202", "day or its month first"),
         ("states.csv", "7000.5", '"7000,5"', "different decimal marks"),
         ("elements.csv", "i_deg", "i", "degrees or radians"),
@@ -108,6 +110,40 @@ def test_elements_with_no_date():
 def test_ambiguity_is_named(tmp_path, name, old, new, message):
     with pytest.raises(ValueError, match=message):
         po.read_catalog(sample_with(tmp_path, name, (old, new)))
+
+
+STATE, ROW = "x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s", "7000,0,0,0,6.5,3.8"
+
+
+@pytest.mark.parametrize(
+    ("labels", "cells", "message"),
+    [
+        ("date,time (hh:mm:ss)", "2026-03-20,12:00:00", "time of day"),
+        ("epoch,axes", "2026-03-20,ITRF", "'axes' says ITRF"),
+        ("epoch,central_body", "2026-03-20,Moon", "centre 'Moon'"),
+    ],
+)
+def test_a_column_that_changes_the_meaning_is_never_ignored(tmp_path, labels, cells, message):
+    (tmp_path / "a").write_text(f"{labels},{STATE}\n{cells},{ROW}\n")
+    with pytest.raises(ValueError, match=message):
+        po.read_catalog(tmp_path / "a")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"Time (UTCG),time_s,{STATE}\n20 Mar 2026 12:00:00.000,60,{ROW}\n", "'time_s' is not used"),
+        (f"# REF_FRAME = ITRF\nepoch,{STATE}\n2026-03-20T12:00,{ROW}\n", "title mentions ITRF"),
+        (
+            f"epoch,{STATE}\n2026-03-20T12:00,{ROW}\nepoch,{STATE.replace('km', 'm')}\n2026-03-21,7e6,0,0,0,7e3,0\n",
+            "second header",
+        ),
+    ],
+)
+def test_doubts_are_said(tmp_path, text, message):
+    (tmp_path / "a").write_text(text)
+    with pytest.warns(po.ProjorbWarning, match=message):
+        assert list(po.read_catalog(tmp_path / "a").epochs) == [np.datetime64("2026-03-20T12:00")]
 
 
 def test_a_mark_that_could_be_either(tmp_path):

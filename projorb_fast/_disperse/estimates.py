@@ -55,7 +55,8 @@ def _sigma_errors(plan: Plan, summary: Summary, mean: Floats, variance: Floats) 
     count, shift = summary.count[:, None], mean - plan.frame.centre
     third, fourth = np.moveaxis(summary.powers, -1, 0) / count
     central = fourth - 4 * shift * third + 6 * shift**2 * variance + 3 * shift**4
-    return np.where(variance == 0, 0.0, np.sqrt(np.maximum(central - variance**2, 0) / (4 * variance * count)))
+    excess = central / variance**2 - (count - 3) / (count - 1)
+    return np.where(variance == 0, 0.0, np.sqrt(np.maximum(excess, 0) * variance / (4 * (count - 1))))
 
 
 def estimates(plan: Plan, summary: Summary, samples: int, levels: Floats) -> dict[str, Any]:

@@ -50,11 +50,16 @@ def _cubics(values: Floats, slopes: Floats, lengths: Any) -> Floats:
 
 
 def _spline(heights: Floats, logs: Floats) -> Profile:
-    """The natural cubic spline, moved onto even pieces so that the kernel needs no search."""
+    """The natural cubic spline, kept monotonic and moved onto even pieces so that the kernel needs no search."""
     lengths = np.diff(heights)
     weights, pull = 1 / lengths, 3 * np.diff(logs) / lengths**2
     matrix = np.diag(2 * (np.r_[weights, 0] + np.r_[0, weights])) + np.diag(weights, 1) + np.diag(weights, -1)
     slopes = np.linalg.solve(matrix, np.r_[pull, 0] + np.r_[0, pull])
+    # Hyman's filter: between uneven rows a spline can swing far outside them. The ends must not level off.
+    secants = np.diff(logs) * weights
+    before, after = np.r_[secants[0], secants], np.r_[secants, secants[-1]]
+    gentler = np.where(before * after > 0, np.minimum(np.abs(before), np.abs(after)), 0.0)
+    slopes = np.sign(after) * np.clip(np.sign(after) * slopes, gentler / 3, 3 * gentler)
     grid, length = np.linspace(heights[0], heights[-1], _PIECES + 1, retstep=True)
     row = np.clip(heights.searchsorted(grid) - 1, 0, len(lengths) - 1)
     (a, b, c, d), x = _cubics(logs, slopes, lengths)[row].T, (grid - heights[row]) * weights[row]

@@ -9,7 +9,7 @@ import numpy as np
 from projorb_kernels.forces import thrust
 from projorb_kernels.vectors import Vector
 
-from .._checks import choice, number
+from .._checks import Floats, choice, number
 from .base import Force, Scene, Term, per_orbit
 
 _FRAMES = ("rtn", "inertial")
@@ -66,3 +66,10 @@ class Impulse(Force):
             return v + dv * direction
         with np.errstate(all="ignore"):
             return thrust.after_burn(r, v, dv) if direction > 0 else thrust.before_burn(r, v, dv)
+
+    def _may_have_reversed(self, states: Floats) -> Any:
+        """Which states (n, 6) from after the burn could also come of an orbit that ran the other way round."""
+        r, v = states[:, :3], states[:, 3:]
+        with np.errstate(all="ignore"):
+            level = np.sum(np.cross(r, v) ** 2, axis=1) / np.sum(r * r, axis=1)
+        return (self.frame == "rtn") & (self.dv[..., 1] < 0) & (level < np.sum(self.dv[..., 1:] ** 2, axis=-1))

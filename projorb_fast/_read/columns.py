@@ -9,6 +9,7 @@ from .._dates import TIME_SYSTEMS
 
 CARTESIAN = ("x", "y", "z", "vx", "vy", "vz")
 CLASSICAL = ("a", "e", "i", "raan", "argp")
+UTC_NAMES = ("UTCG", "GMT")
 ANOMALIES = ("nu", "mean_anomaly")
 
 _LENGTH = {"km": 1.0, "m": 1e-3}
@@ -34,14 +35,25 @@ _QUANTITIES = {
     "cr_area_over_mass": (_RATIO, ""),
     "id": (_NONE, "norad_cat_id norad_id object_id"),
     "name": (_NONE, "object_name satellite"),
-    "epoch": (dict.fromkeys(map(str.lower, TIME_SYSTEMS), 1.0), "utc date datetime date_time timestamp time"),
-    "time_system": (_NONE, ""),
-    "frame": (_NONE, "ref_frame"),
-    "center": (_NONE, "centre center_name"),
+    "epoch": (
+        dict.fromkeys(map(str.lower, [*TIME_SYSTEMS, *UTC_NAMES]), 1.0),
+        "utc date datetime date_time timestamp time",
+    ),
+    "time_system": (_NONE, "time_scale timescale"),
+    "frame": (_NONE, "ref_frame reference_frame frame_name coordinate_system"),
+    "center": (_NONE, "centre center_name central_body"),
 }
 _NAMES = {name: quantity for quantity, (_, others) in _QUANTITIES.items() for name in (quantity, *others.split())}
-# Leaving one of these out would silently take the states' dates away.
-_OTHER_DATES = re.compile(r"(epoch|date|utc|m?jd|tai|tt|tdb|gps)(_|$)")
+# What a column or a title that we do not use may say, and that would change the meaning of the states.
+_DATE_LABEL = re.compile(r"(^|_)(epoch|date|m?jd|utc|tai|tt|tdb|gps)")
+_DATE, _CLOCK = (
+    re.compile(r"\d{4}-\d\d\d?[-T]|\d[./ -]\w{1,3}[./ -]\d{4}|\d\d:\d\d"),
+    re.compile(r"\d\d?:\d\d[\d:.,]*( ?[AP]M)?"),
+)
+_OFFSET_LABEL = re.compile(r"(t|dt|time|elapsed)(_(s|sec|seconds|min|h|d|days))?")
+_OTHER_SETTING = re.compile(
+    r"\b(ITRF\w*|ECEF|TEME|TOD|MOD|J2000|EME2000|TAI|TT|TDB|UT1|MOON|MARS|SUN)\b(?!-)", re.IGNORECASE
+)
 
 
 class Column(NamedTuple):
@@ -103,10 +115,6 @@ def read_header(labels: list[str]) -> tuple[tuple[str, ...], dict[str, Column]]:
             raise ValueError(f"the unit of column {strange[quantity][:40]!r} is not {options or 'blank'}")
     if missing := [quantity for quantity in six if quantity not in candidates]:
         raise ValueError(f"the header has no column for {', '.join(missing)}; a state needs {', '.join(six)}")
-    if "epoch" not in candidates and (dates := [label for label in labels if _OTHER_DATES.match(normalised(label))]):
-        raise ValueError(
-            f"column {dates[0][:40]!r} is not supported; give ISO dates in {', '.join(TIME_SYSTEMS)}, as in epoch_utc"
-        )
     used = {q: found for q, found in candidates.items() if q in six or q not in CARTESIAN + CLASSICAL + ANOMALIES}
     if {"norad_cat_id", "object_id"} == {normalised(column.label) for column in used.get("id", [])}:
         used["id"] = [column for column in used["id"] if normalised(column.label) == "norad_cat_id"]
@@ -120,3 +128,25 @@ def read_header(labels: list[str]) -> tuple[tuple[str, ...], dict[str, Column]]:
                 f"column {first.label!r} could be in degrees or radians; name it {quantity}_deg or {quantity}_rad"
             )
     return six, {quantity: found[0] for quantity, found in used.items()}
+
+
+def unused_column_doubt(label: str, cell: str, epoch: Column | None) -> str | None:
+    """Raises if leaving this column out would surely mislead, and gives a warning's text if it might."""
+    name, label = normalised(label), label[:40]
+    if not epoch and (_DATE.search(cell) or (cell and _DATE_LABEL.search(name))):
+        raise ValueError(
+            f"column {label!r} is not supported; give ISO dates in a column epoch or epoch_tai, or remove it"
+        )
+    if epoch and _CLOCK.fullmatch(cell):
+        raise ValueError(f"column {label!r} holds a time of day; join it to the date in column {epoch.label[:40]!r}")
+    if _OTHER_SETTING.fullmatch(cell):
+        raise ValueError(f"column {label!r} says {cell}; name it frame, time_system or center, or remove it")
+    if _OFFSET_LABEL.fullmatch(name) and not (epoch and epoch.label == "utc"):  # our own output has both
+        return f"column {label!r} is not used: each state is taken to be at {'its epoch' if epoch else 'time 0'}"
+    return None
+
+
+def title_doubt(title: str, columns: dict[str, Column]) -> str | None:
+    if "frame" not in columns and (match := _OTHER_SETTING.search(title)):
+        return f"the title mentions {match[0]}, but only the columns frame, time_system and center count"
+    return None

@@ -137,7 +137,9 @@ def last_states(path: Path) -> Catalog:
             parse_date(str(archive["epoch"]), "epoch") + np.full(len(ids), times[index]) if archive["epoch"] else None
         )
         ratios = {name: archive[name] for name in ("cd_area_over_mass", "cr_area_over_mass")}
-        catalog = Catalog(ids, archive["names"], epochs, states, skipped, **ratios)[~ended]
+        catalog = Catalog(ids, archive["names"], epochs, states, skipped, **ratios)[~ended]._about(
+            Body(*archive["body"]).mu
+        )
     if skipped:
         warn(f"skipped {len(skipped):,} entries, listed in Catalog.skipped; the first is {skipped[0]}")
     return catalog

@@ -68,6 +68,8 @@ def rows(text: str, header: Header, collector: Collector) -> Iterator[tuple[int,
             line, before, cells = header.line + before + 1, reader.line_num, [cell.strip() for cell in raw]
             if not any(cells) or cells == header.labels or (cells[0].startswith("#") and len(cells) < width):
                 continue
+            if not any(map(_NUMBER.fullmatch, cells)) and likeness(cells) >= 6:
+                raise Unreadable(line, "a second header, unlike the first; the rest was not read, so split the file")
             if len(cells) < width or any(cells[len(header.labels) :]):
                 last = header.line + before
                 quoted = f"; an open quote runs on to line {last}" if last > line else ""

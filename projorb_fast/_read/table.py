@@ -10,7 +10,7 @@ from .._body import EARTH
 from .._checks import Floats
 from .._dates import calendar_seconds
 from .._kepler import advance
-from .columns import CARTESIAN, Column, normalised, read_header
+from .columns import CARTESIAN, UTC_NAMES, Column, normalised, read_header, title_doubt, unused_column_doubt
 from .messages import MEAN_KEYS, Message
 from .records import Collector, Record, Unreadable, parse_id
 from .sheet import Header, decimal_mark, iso_date, plain_number, rows
@@ -63,6 +63,7 @@ def _record(cells: dict[str, str], columns: dict[str, Column], six: tuple[str, .
     system = stated = parse_time_system(cells.get("time_system", "UTC"))
     if "epoch" in cells:
         system = columns["epoch"].unit.upper() or ("UTC" if normalised(columns["epoch"].label) == "utc" else stated)
+        system = "UTC" if system in UTC_NAMES else system
         if "time_system" in cells and system != stated:
             raise ValueError(f"the header says {system}, but the row says {stated}")
         date = calendar_seconds(iso_date(cells["epoch"]), system)
@@ -101,12 +102,31 @@ def _states(numbers: Floats, six: tuple[str, ...]) -> Floats:
         return advance(classical.to_cartesian(numbers * [1, 1, 1, 1, 1, 0]), seconds, EARTH.mu)
 
 
-def read_table(text: str, header: Header, collector: Collector) -> None:
+def _columns(
+    text: str, header: Header, first_row: list[str], collector: Collector
+) -> tuple[tuple[str, ...], dict[str, Column]]:
     try:
         six, columns = read_header(header.labels)
+        used, title = (
+            {column.place for column in columns.values()},
+            "\n".join(text.split("\n", header.line)[: header.line - 1]),
+        )
+        unused = [
+            (label, cell)
+            for k, (label, cell) in enumerate(zip(header.labels, first_row, strict=False))
+            if k not in used
+        ]
+        doubts = [title_doubt(title, columns), *(unused_column_doubt(*pair, columns.get("epoch")) for pair in unused)]
     except ValueError as error:
         raise Unreadable(header.line, str(error)) from None
+    for doubt in filter(None, doubts):
+        collector.note(header.line, doubt)
+    return six, columns
+
+
+def read_table(text: str, header: Header, collector: Collector) -> None:
     table, found = _readable_rows(text, header, collector), []
+    six, columns = _columns(text, header, table[0][1] if table else [], collector)
     numeric = [columns[quantity].place for quantity in (*six, *_RATIOS) if quantity in columns]
     mark = decimal_mark(((line, cells[k]) for line, cells in table for k in numeric), header.delimiter)
     if "epoch" in columns and not any(cells[columns["epoch"].place] for _, cells in table):

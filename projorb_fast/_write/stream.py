@@ -59,7 +59,13 @@ class Stream(ABC):
         """`frame` is one of FRAMES, or "geodetic" for ITRF with latitude, longitude and height beside it."""
         if job.epoch is None and frame != "gcrf":
             raise ValueError(f"frame {frame} needs a date; give the epoch")
-        self.objects, self.job, self.time_count = objects, job, time_count
+        # A run goes on with the coefficients that it had, which need not be the catalog's.
+        used = {
+            name: np.full(len(job), vars(force)[name])
+            for force in job.forces
+            for name in vars(force).keys() & Objects._fields
+        }
+        self.objects, self.job, self.time_count = objects._replace(**used), job, time_count
         self.frame, self.geodetic = "itrf" if frame == "geodetic" else frame, frame == "geodetic"
 
     @abstractmethod

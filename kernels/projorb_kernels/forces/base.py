@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 
+from ..lanes.arithmetic import at_least, sqrt
 from ..lanes.memory import Memory, Rows
 from ..lanes.values import Mask, Num
 from ..vectors import ZERO, Vector
@@ -42,6 +43,13 @@ class Point:
         self.q, self.p, self.u, self.velocity, self.time, self.mu = x.q, x.p, x.u, x.velocity, time, mu
         self.distance = 1.0 / x.u
         self.position = x.q * self.distance
+
+    def periapsis(self) -> Num:
+        """The least distance on the osculating conic."""
+        latus = self.p.squared() * (1.0 / self.mu)
+        return latus / (
+            1.0 + sqrt(at_least(1.0 + latus * (self.velocity.squared() * (1.0 / self.mu) - 2.0 * self.u), 0.0))
+        )
 
 
 class Inputs(NamedTuple):

@@ -1,7 +1,8 @@
 """Drag in an atmosphere that turns with the body and depends on height over its ellipsoid."""
 
-from ..lanes.arithmetic import at_least, at_most, exp, floor, polynomial, sqrt
-from ..lanes.memory import indices
+from ..lanes.arithmetic import at_least, at_most, exp, floor, polynomial, sqrt, where
+from ..lanes.memory import Memory, indices
+from ..lanes.values import Num
 from .base import Acceleration, Axial, Inputs, Point
 
 # The table: the body's radius, squared second eccentricity and rate of rotation; the height at which
@@ -9,19 +10,34 @@ from .base import Acceleration, Axial, Inputs, Point
 RADIUS, ECCENTRICITY, ROTATION, LOWEST, PER_KM, LAST, HEAD = range(7)
 
 
+def _piece(table: Memory, height: Num) -> tuple[list[Num], Num]:
+    """The coefficients of ln(density) at this height, and their variable."""
+    place = (height - table[LOWEST]) * table[PER_KM]
+    piece = at_most(at_least(floor(place), 0.0), table[LAST])
+    rows = indices(4.0 * piece)
+    return [(table + HEAD + k).gather(rows) for k in range(4)], place - piece
+
+
 class Drag(Axial):
     """The first parameter is Cd A/m in m²/kg. Density is in kg/m³."""
 
     own_count = 1
 
+    def _height(self, at: Point, own: Inputs) -> Num:
+        """Along the radius, not the normal: that adds under 6 m in 1,000 km."""
+        sine = at.q.dot(self.pole(own))
+        return at.distance - own.table[RADIUS] / sqrt(1.0 + own.table[ECCENTRICITY] * (sine * sine))
+
     def acceleration(self, at: Point, own: Inputs) -> Acceleration:
-        table, pole = own.table, self.pole(own)
-        sine = at.q.dot(pole)
-        # Along the radius, not the normal: that adds under 6 m in 1,000 km.
-        height = at.distance - table[RADIUS] / sqrt(1.0 + table[ECCENTRICITY] * (sine * sine))
-        place = (height - table[LOWEST]) * table[PER_KM]
-        piece = at_most(at_least(floor(place), 0.0), table[LAST])
-        rows = indices(4.0 * piece)
-        density = exp(polynomial([(table + HEAD + k).gather(rows) for k in range(4)], place - piece))
-        wind = pole.cross(at.position) * table[ROTATION] - at.velocity
+        density = exp(polynomial(*_piece(own.table, self._height(at, own))))
+        wind = self.pole(own).cross(at.position) * own.table[ROTATION] - at.velocity
         return Acceleration(wind * ((500.0 * own.parameters[0]) * density * sqrt(wind.squared() + 1e-100)))
+
+    def prepare(self, at: Point, own: Inputs, direction: Num) -> Num:
+        """Close in on periapsis, so that no step passes the dense air between two of its stages."""
+        table, climb = own.table, direction * at.q.dot(at.velocity)
+        lowest = at_least(at.periapsis() - table[RADIUS], 0.0)
+        scale_height = 1.0 / (abs(_piece(table, lowest)[0][1]) * table[PER_KM])
+        room = at_least(where(climb < 0.0, 0.7, 2.0) * (at.distance - table[RADIUS] - lowest), scale_height)
+        pull = abs(at.p.squared() * at.u - at.mu) * (at.u * at.u)
+        return (room + room) / (abs(climb) + sqrt(climb * climb + 2.0 * pull * room) + 1e-30)

@@ -55,9 +55,7 @@ def _time_to_penumbra(at: Point, velocity: Vector, sun: Vector, radius: Num) -> 
     offset, outward, speed = aside.norm() + 1e-9, aside.dot(drift), velocity.norm() + sweep
 
     # The distance from the outer cone is convex in position, so only gravity bends it below its tangent.
-    latus = at.p.squared() * (1.0 / at.mu)
-    eccentricity = sqrt(at_least(1.0 + latus * (velocity.squared() * (1.0 / at.mu) - 2.0 * at.u), 0.0))
-    closest = at_least(latus / (1.0 + eccentricity), radius)
+    closest = at_least(at.periapsis(), radius)
     pull = 1.05 * at.mu / (closest * closest)
     gap, rate = offset - 1.00002 * (radius + behind * spread), outward / offset - receding * spread - sweep
     lit = at_least(_time_to_close(gap, rate, pull), _time_to_close(-behind - radius * spread, -receding - sweep, pull))
