@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ from ._forces.base import Scene, Term
 from ._forces.maneuvers import Impulse
 from ._job import Job
 from ._messages import warn
+
+_model = cache(Model)  # a model works out its layout once, which matters in a call for one orbit
 
 
 class Outcome(NamedTuple):
@@ -82,13 +85,13 @@ def _first_records(states: Floats, record: Record) -> Floats:
 def _run(job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, end: float, report: Any) -> None:
     """Take the orbits to the time `end` under these terms."""
     kernels, record = tuple(term.kernel for term in terms), Record(orbits.out.shape[2])
-    model = Model(job.formulation, job.method, kernels, block_width(), record)
+    model = _model(job.formulation, job.method, kernels, block_width(), record)
     orbits, settings = (
         orbits._replace(parameters=_parameter_table(terms, len(job))),
         _settings(job, terms, direction, end),
     )
     run_leg(model, settings, orbits, leg, job.threads, report)
-    if orbits.status.min() == Code.NEEDS_COWELL:
+    if np.count_nonzero(orbits.status == Code.NEEDS_COWELL.value):
         if not model.arc.in_time:
             settings[Setting.FIXED_STEP] = 0.0  # an angle means nothing to Cowell's equations
         fallback = replace(model, formulation="cowell")
@@ -106,10 +109,14 @@ def _burn(impulse: Impulse, job: Job, orbits: Orbits, direction: int) -> None:
     orbits.states[rows, : len(record)] = np.transpose(record)[rows]
 
 
+def _start_range(job: Job) -> tuple[float, float]:
+    return (job.starts.min(), job.starts.max()) if isinstance(job.starts, np.ndarray) else (job.starts, job.starts)
+
+
 def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: Callable[[float], None]) -> None:
     """Go one way in time, in legs that end wherever a force starts or stops. Each leg is smooth."""
     times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
-    first, last = (orbits.clock.min(), times[-1]) if direction > 0 else (times[0], orbits.clock.max())
+    first, last = (_start_range(job)[0], times[-1]) if direction > 0 else (times[0], _start_range(job)[1])
     changes = {time for term in terms for time in (term.start, term.stop)} | {impulse.time for impulse in impulses}
     breaks = sorted((time for time in changes if first <= time < last), reverse=direction < 0)
     previous, final = (first, last)[::direction]
@@ -136,25 +143,20 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
         previous = end
 
 
-def _terms(job: Job, times: Floats) -> list[Term]:
-    """The job's forces, made ready for ascending `times`. Both must not be empty."""
-    starts = (job.starts.min(), job.starts.max()) if np.ndim(job.starts) else (job.starts, job.starts)
-    scene = Scene(job.body, job.epoch, job.starts, (min(starts[0], times[0]), max(starts[1], times[-1])), job.states[0])
-    return [term for force in job.forces if (term := force._term(scene))]
-
-
 def integrate(job: Job, times: Floats, out: Floats, on_progress: Callable[[float], None] | None = None) -> Outcome:
     """Fill `out` (n, m, k), where k selects the `Record`, for ascending `times` (m,).
 
     `on_progress` is told the share that is done.
     """
-    count, times = len(job), np.require(times, np.float64, ["C", "A", "W", "E"])
+    count, times = len(job), np.array(times, np.float64)
     status, stop_time, steps = Outcome.blank(count)
     if not (count and len(times)):
         return Outcome(status, stop_time, steps)
-    terms, first_ahead = _terms(job, times), np.empty(count, np.int64)
+    earliest, latest = _start_range(job)
+    scene = Scene(job.body, job.epoch, job.starts, (min(earliest, times[0]), max(latest, times[-1])), job.states[0])
+    terms, first_ahead = [term for force in job.forces if (term := force._term(scene))], np.empty(count, np.int64)
     first_ahead[:] = times.searchsorted(job.starts)
-    directions = [1] * bool(first_ahead.min() < len(times)) + [-1] * bool(first_ahead.max() > 0)
+    directions = [1] * bool(earliest <= times[-1]) + [-1] * bool(latest > times[0])
 
     for done, direction in enumerate(directions):
 
@@ -167,7 +169,7 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Callable[[float
             None, times, records, clock, first_ahead - (direction < 0), np.zeros(count, np.int8), steps, out
         )
         _sweep(job, terms, orbits, direction, report)
-        if orbits.status.any():
+        if np.count_nonzero(orbits.status):
             failed = (orbits.status != Code.OK) & (status == Code.OK)
             status[failed], stop_time[failed] = orbits.status[failed], clock[failed]
     return Outcome(status, stop_time, steps * METHODS[job.method].step_stages)

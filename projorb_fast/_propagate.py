@@ -110,8 +110,7 @@ def propagate(
         _unsort(records, np.argsort(np.argsort(grid)))
     if stm:
         table[:] = records[..., :6]
-    if status.any():
-        failed = np.count_nonzero(status)
+    if failed := np.count_nonzero(status):
         warn(f"{failed:,} of {len(job):,} orbits stopped early: {describe_failures(failure_counts(status))}")
     return Result(
         states=states,

@@ -1,10 +1,12 @@
 import os
 
 import pytest
+from astropy.utils import iers
 from hypothesis import settings
 
 from support import ROOT
 
+iers.conf.auto_download, iers.conf.auto_max_age = False, None  # the tests download nothing
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from astropy import coordinates, units
 from astropy.time import Time
-from astropy.utils import iers
 from sgp4.api import Satrec
 
 import projorb_fast as po
@@ -22,13 +21,12 @@ def result():
 
 @pytest.fixture(scope="module")
 def itrs(result):
-    with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
-        when, states = Time("2016-12-31T12:00") + TIMES * units.s, result.states.T
-        velocity = coordinates.CartesianDifferential(states[3:] * units.km / units.s)
-        start = coordinates.GCRS(
-            coordinates.CartesianRepresentation(states[:3] * units.km, differentials=velocity), obstime=when
-        )
-        return start.transform_to(coordinates.ITRS(obstime=when))
+    when, states = Time("2016-12-31T12:00") + TIMES * units.s, result.states.T
+    velocity = coordinates.CartesianDifferential(states[3:] * units.km / units.s)
+    start = coordinates.GCRS(
+        coordinates.CartesianRepresentation(states[:3] * units.km, differentials=velocity), obstime=when
+    )
+    return start.transform_to(coordinates.ITRS(obstime=when))
 
 
 def test_itrf_across_a_leap_second(result, itrs):

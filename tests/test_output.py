@@ -6,7 +6,6 @@ import re
 import numpy as np
 import pyarrow.parquet
 import pytest
-from astropy.utils import iers
 from oem import OrbitEphemerisMessage
 
 import projorb_fast as po
@@ -29,13 +28,12 @@ def awkward():
 
 
 def read_oem(path):
-    with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
-        states = OrbitEphemerisMessage.open(path).states
-        return (
-            [state.epoch.isot[:23] for state in states],
-            np.array([state.vector for state in states]),
-            states[0].frame,
-        )
+    states = OrbitEphemerisMessage.open(path).states
+    return (
+        [state.epoch.isot[:23] for state in states],
+        np.array([state.vector for state in states]),
+        states[0].frame,
+    )
 
 
 @pytest.mark.parametrize("frame", ["GCRF", "EME2000", "TEME", "ITRF"])

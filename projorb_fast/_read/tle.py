@@ -1,9 +1,10 @@
 """Two-line element sets, with or without name lines."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
+from itertools import chain, pairwise
 
 from .._dates import DAY
 from .mean_elements import MeanElements
@@ -94,28 +95,31 @@ def _record(name: str, first: tuple[str, ...], second: tuple[str, ...]) -> Recor
     )
 
 
+def _lines(text: str) -> Iterator[tuple[int, str, str]]:
+    """The number, the text, and "1", "2" or "" for the kind of each line that counts."""
+    for number, match in enumerate(re.finditer(r"^.*", text, re.MULTILINE), start=1):
+        if (line := match[0].replace("\t", " ").strip()[:_LONGEST_LINE]) and line[0] != "#":
+            yield number, line, line[0] if _ELEMENT_LINE.match(line) else ""
+
+
 def read_tle(text: str, collector: Collector, accept_bad_checksums: bool) -> None:
     def excuse(number: int) -> Callable[[str], None] | None:
         return partial(collector.note, number) if accept_bad_checksums else None
 
-    numbered = enumerate(text.replace("\t", " ").split("\n"), start=1)
-    lines = [(number, line) for number, raw in numbered if (line := raw.strip()[:_LONGEST_LINE]) and line[0] != "#"]
-    kinds = [line[0] if _ELEMENT_LINE.match(line) else "" for _, line in lines] + [""]
-    for place, (number, line) in enumerate(lines):
-        before, kind, after = kinds[place - 1], kinds[place], kinds[place + 1]
+    name, before = "", ""
+    for (number, line, kind), (next_number, next_line, after) in pairwise(chain(_lines(text), [(0, "", "")])):
         if kind == "1" and after == "2":
-            name = lines[place - 1][1].removeprefix("0 ").strip() if place and not before else ""
+            at_fault = number
             try:
-                first = _fields(line, excuse(number))
-                number = lines[place + 1][0]
-                second = _fields(lines[place + 1][1], excuse(number))
-                number = lines[place][0]
+                first, at_fault = _fields(line, excuse(number)), next_number
+                second, at_fault = _fields(next_line, excuse(next_number)), number
                 collector.add(_record(name, first, second))
             except ValueError as error:
-                collector.skip(number, error)
+                collector.skip(at_fault, error)
         elif kind == "1":
             collector.skip(number, "element line 1 has no line 2 after it")
         elif kind == "2" and before != "1":
             collector.skip(number, "element line 2 has no line 1 before it")
         elif not kind and not after:
             collector.skip(number, f"{line[:40]!r} is not part of a two-line element set")
+        name, before = "" if kind else line.removeprefix("0 ").strip(), kind
