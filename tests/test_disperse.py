@@ -202,7 +202,7 @@ def test_refusals(arguments, message):
 
 
 def test_command(tmp_path):
-    np.savetxt(tmp_path / "p.txt", correlated(0.5), delimiter=",")
+    np.savetxt(tmp_path / "p.txt", correlated(0.5), delimiter=",", header="R,T,N,vR,vT,vN", comments="")
     common = (
         "disperse",
         EXAMPLE,
