@@ -11,7 +11,7 @@ _NUMERIC = re.compile(r"[-+.]*\d")
 
 def read_matrix(path: Path) -> list[list[float]]:
     """Spaces or commas part the numbers; where semicolons do, a comma is a decimal mark. Labels may come first."""
-    rows = []
+    rows: list[list[float]] = []
     for number, line in enumerate(read_text(path).split("\n"), start=1):
         line = line.partition("#")[0].replace('"', " ")
         words = re.split(r"[\s;,]+", (line.replace(",", ".") if ";" in line else line).strip(" \t;,"))
