@@ -173,3 +173,11 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Callable[[float
             failed = (orbits.status != Code.OK) & (status == Code.OK)
             status[failed], stop_time[failed] = orbits.status[failed], clock[failed]
     return Outcome(status, stop_time, steps * METHODS[job.method].step_stages)
+
+
+def solve(
+    job: Job, times: Floats, record: int = Record.STATE, on_progress: Callable[[float], None] | None = None
+) -> tuple[Floats, Outcome]:
+    """`integrate` into new records (n, m, record)."""
+    out = np.empty((len(job), len(times), record))
+    return out, integrate(job, times, out, on_progress)

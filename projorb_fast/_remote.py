@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from functools import partial
 
-import numpy as np
-
 from ._checks import Floats
-from ._engine import Outcome, integrate
+from ._engine import Outcome, solve
 from ._job import Job
 from ._parallel import on_executor
 
@@ -20,9 +18,7 @@ def part_size(orbits: int, doubles_each: int) -> int:
 
 
 def _integrate_part(record: int, part: tuple[Job, Floats]) -> tuple[Floats, Outcome]:
-    job, times = part
-    out = np.empty((len(job), len(times), record))
-    return out, integrate(job, times, out)
+    return solve(*part, record)
 
 
 def remote_parts(

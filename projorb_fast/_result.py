@@ -11,7 +11,7 @@ from projorb_kernels.layout import Record
 
 from ._catalog import Objects
 from ._checks import Floats, choice
-from ._engine import Outcome, integrate
+from ._engine import Outcome, solve
 from ._frames import FRAMES, from_gcrf, geodetic
 from ._job import Job
 from ._write import write
@@ -99,8 +99,7 @@ class Result:
             else replace(self._job, formulation="projective", step=None)
         )
         times, places = np.unique(self.times.ravel(), return_inverse=True)
-        records = np.empty((len(job), len(times), Record.STATE_AND_ANGLE))
-        integrate(job, times, records)
+        records, _ = solve(job, times, Record.STATE_AND_ANGLE)
         tau = records[:, places, -1].reshape(self.states.shape[:-1])
         with np.errstate(all="ignore"):
             return OsculatingElements(from_cartesian(self.states, tau, job.body.mu), tau)

@@ -14,7 +14,7 @@ from projorb_kernels.routines import block_width
 
 from .._checks import Floats, choice, number
 from .._dates import DAY
-from .._engine import integrate
+from .._engine import Outcome, integrate, solve
 from .._job import Job, make_job
 from .._messages import each_warning_once
 from .._progress import progress_bar
@@ -27,9 +27,9 @@ _CHECKED_TIMES = 20
 _TIMED_EVALUATIONS = 500_000  # enough to drown the cost of the call itself
 
 
-def _states(job: Job, times: Floats) -> tuple[Floats, Any]:
-    states = np.empty((1, len(times), 6))
-    return states[0], integrate(job, times, states)
+def _states(job: Job, times: Floats) -> tuple[Floats, Outcome]:
+    states, outcome = solve(job, times)
+    return states[0], outcome
 
 
 def _distance(states: Floats, reference: Floats) -> float:

@@ -1,17 +1,15 @@
 """All that is settled before the sampling: the nominal orbit, its linear model and the histograms' scales."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from projorb_kernels.layout import Record
 
 from .._checks import Floats
-from .._engine import integrate
+from .._engine import solve
 from .._frames import rtn_axes
-from .._job import Job
 from .sampling import BLOCK, Sampler
 
 _NUDGE = 0.1  # sigmas, for the slopes with respect to force parameters
@@ -37,15 +35,8 @@ class Plan:
 
     def first_offsets(self, count: int, time: int) -> Floats:
         """The RTN position offsets (count, 3) of the first samples, at the time with this index."""
-        states = run(self.sampler.job(self.sampler.draws(0, count)), self.times[time : time + 1])[0][:, 0]
+        states = solve(self.sampler.job(self.sampler.draws(0, count)), self.times[time : time + 1])[0][:, 0]
         return _rtn_offsets(states, self.frame.nominal[time], self.frame.axes[time])
-
-
-def run(
-    job: Job, times: Floats, record: Record = Record.STATE, checkpoint: Callable[[float], None] | None = None
-) -> tuple[Floats, Any]:
-    out = np.empty((len(job), len(times), record))
-    return out, integrate(job, times, out, checkpoint).status
 
 
 def _rtn_offsets(states: Floats, nominal: Floats, axes: Floats) -> Floats:
@@ -53,17 +44,17 @@ def _rtn_offsets(states: Floats, nominal: Floats, axes: Floats) -> Floats:
 
 
 def make_plan(sampler: Sampler, times: Floats, keep_samples: bool) -> Plan:
-    record = run(sampler.nominal, times, Record.STATE_AND_STM)[0][0]
+    record = solve(sampler.nominal, times, Record.STATE_AND_STM)[0][0]
     nominal, root = record[:, :6].copy(), record[:, 6:].reshape(-1, 6, 6) @ sampler.root
     if sampler.dimensions > 6:
         nudges = _NUDGE * np.eye(sampler.dimensions)[6:]
-        above, below = np.split(run(sampler.job(np.vstack([nudges, -nudges])), times)[0], 2)
+        above, below = np.split(solve(sampler.job(np.vstack([nudges, -nudges])), times)[0], 2)
         root = np.concatenate([root, (above - below).transpose(1, 2, 0) / (2 * _NUDGE)], axis=-1)
     axes = rtn_axes(nominal)
     gain = axes @ root[:, :3]
 
     # The first samples show where the cloud really is, however far from linear.
-    pilot = _rtn_offsets(run(sampler.job(sampler.draws(0, BLOCK)), times)[0], nominal, axes)
+    pilot = _rtn_offsets(solve(sampler.job(sampler.draws(0, BLOCK)), times)[0], nominal, axes)
     low, high = np.fmin.reduce(pilot), np.fmax.reduce(pilot)
     scale = np.fmax(np.where(high > low, (high - low) / 6, np.linalg.norm(gain, axis=-1)), 1e-12)
     centre = np.nansum(pilot, axis=0) / np.maximum(np.isfinite(pilot).sum(axis=0), 1)

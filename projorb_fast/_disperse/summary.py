@@ -7,9 +7,10 @@ import numpy as np
 from projorb_kernels import cloud
 
 from .._checks import Floats
+from .._engine import solve
 from .._parallel import Checkpoint
 from .._status import Status
-from .plan import Frame, Plan, run
+from .plan import Frame, Plan
 from .sampling import BLOCK
 
 _CHUNK_STATES = 50_000  # few enough to stay in the processor's cache
@@ -70,7 +71,7 @@ def summarise(plan: Plan, samples: range, checkpoint: Checkpoint | None = None) 
         job = plan.sampler.job(draws)
         for rows in (slice(0, turn), slice(turn, len(times))):
             if len(times[rows]):
-                states, status = run(job, times[rows], checkpoint=checkpoint)
+                states, (status, _, _) = solve(job, times[rows], on_progress=checkpoint)
                 summary.add(rows, plan.frame, draws, states, status)
                 if summary.states is not None:
                     summary.states[done : done + size, rows] = states

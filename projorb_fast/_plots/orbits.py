@@ -6,7 +6,7 @@ import numpy as np
 
 from .._catalog import Catalog
 from .._checks import Floats
-from .._engine import integrate
+from .._engine import solve
 from .._frames import from_gcrf, geodetic
 from .._job import Job
 from . import new_figure, plain_text, time_axis
@@ -17,9 +17,8 @@ _LONGEST_TRACK = 86400.0  # s; more than this hides the map
 
 def _states(job: Job, span: float) -> tuple[Floats, Floats]:
     """On a grid of their own, since that of the output may be too coarse to draw."""
-    times, states = np.linspace(min(span, 0), max(span, 0), _POINTS), np.empty((len(job), _POINTS, 6))
-    integrate(job, times, states)
-    return times, states
+    times = np.linspace(min(span, 0), max(span, 0), _POINTS)
+    return times, solve(job, times)[0]
 
 
 def _draw_orbits(axes: Any, positions: Floats, radius: float) -> None:

@@ -19,11 +19,11 @@ from .._dates import parse_date
 from .._forces.base import Force
 from .._frames import to_gcrf
 from .._job import DEFAULT_MAX_STEPS, Job
-from .._messages import warn
 from .._result import Result
 from .._room import require_memory
 from .._status import Status
 from .._write.npz import FORMAT_VERSION
+from .records import warn_of_skipped
 from .values import parse_frame
 
 _DAMAGE = (
@@ -82,6 +82,9 @@ class _Archive:
             file.seek(0, os.SEEK_END)  # which checks the checksum
         return states
 
+    def ratios(self) -> dict[str, Any]:
+        return {name: self[name] for name in ("cd_area_over_mass", "cr_area_over_mass")}
+
     def in_gcrf(self, times: Any, states: Floats) -> Floats:
         if self["frame"] in ("", "GCRF"):
             return states
@@ -136,12 +139,10 @@ def last_states(path: Path) -> Catalog:
         epochs = (
             parse_date(str(archive["epoch"]), "epoch") + np.full(len(ids), times[index]) if archive["epoch"] else None
         )
-        ratios = {name: archive[name] for name in ("cd_area_over_mass", "cr_area_over_mass")}
-        catalog = Catalog(ids, archive["names"], epochs, states, skipped, **ratios)[~ended]._about(
+        catalog = Catalog(ids, archive["names"], epochs, states, skipped, **archive.ratios())[~ended]._about(
             Body(*archive["body"]).mu
         )
-    if skipped:
-        warn(f"skipped {len(skipped):,} entries, listed in Catalog.skipped; the first is {skipped[0]}")
+    warn_of_skipped(skipped)
     return catalog
 
 
@@ -164,14 +165,13 @@ def load_result(path: str | os.PathLike[str]) -> Result:
             max_steps=DEFAULT_MAX_STEPS,
             threads=1,
         )
-        ratios = {name: archive[name] for name in ("cd_area_over_mass", "cr_area_over_mass")}
         return Result(
             states=archive.in_gcrf(times, archive["states"]),
             times=times,
             epoch=epoch,
             stm=archive["stm"] if "stm.npy" in archive.archive.namelist() else None,
             **{name: archive[name] for name in ("status", "stop_time", "evaluations")},
-            _objects=Objects(ids, archive["names"], **ratios),
+            _objects=Objects(ids, archive["names"], **archive.ratios()),
             _job=job,
             _loaded=True,
         )

@@ -48,6 +48,11 @@ def parse_id(text: str) -> int | str:
     return int(match[1]) if (match := re.fullmatch(r"\+?([0-9]{1,18})([.,]0+)?", text)) else text
 
 
+def warn_of_skipped(skipped: list[Skipped]) -> None:
+    if skipped:
+        warn(f"skipped {len(skipped):,} entries, listed in Catalog.skipped; the first is {skipped[0]}")
+
+
 def _instants(names: Any, dates: list[Any]) -> Instant:
     columns, systems, parts = np.array(dates), np.array(names), np.empty((2, len(dates)))
     for system in set(systems.tolist()):
@@ -59,7 +64,8 @@ def _instants(names: Any, dates: list[Any]) -> Instant:
 def _gcrf_covariance(frame: str, matrix: Floats, when: Instant, state: Floats) -> Floats:
     # Only here can rounding be told from a real fault: the rotation hides the printed digits.
     with suppress(ValueError):
-        matrix = square_root(matrix) @ square_root(matrix).T
+        root = square_root(matrix)
+        matrix = root @ root.T
     if frame in ("rtn", "tnw"):
         axes, along = rtn_axes(state), state[3:] / np.linalg.norm(state[3:])
         turn = on_both_vectors(axes if frame == "rtn" else np.array([along, np.cross(axes[2], along), axes[2]]))
@@ -124,8 +130,7 @@ class Collector:
         self.notes.append(Skipped(self.file, line, text))
 
     def _warn(self) -> None:
-        if self.skipped:
-            warn(f"skipped {len(self.skipped):,} entries, listed in Catalog.skipped; the first is {self.skipped[0]}")
+        warn_of_skipped(self.skipped)
         if self.notes:
             more = [f"and {len(self.notes) - _MOST_NOTES:,} more"] * (len(self.notes) > _MOST_NOTES)
             warn("; ".join([*map(str, self.notes[:_MOST_NOTES]), *more]))

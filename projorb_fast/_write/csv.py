@@ -5,13 +5,13 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .._frames import geodetic
 from .._status import Status
+from .columns import PLACE, STATE, places
 from .npz import FORMAT_VERSION
 from .rows import number_rows
 from .stream import Stream
 
-_HEADER = b"id,name,time_s,utc,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s%s,frame,status,format_version\n"
+_HEADER = b"id,name,time_s,utc,%s,frame,status,format_version\n"
 
 
 def _cell(value: object) -> bytes:
@@ -23,14 +23,14 @@ def _cell(value: object) -> bytes:
 
 
 def write_csv(file: BinaryIO, stream: Stream) -> None:
-    file.write(_HEADER % (b",latitude_deg,longitude_deg,height_km" * stream.geodetic))
+    file.write(_HEADER % ",".join(STATE + PLACE if stream.geodetic else STATE).encode())
     epoch, objects = stream.job.epoch, stream.objects
     ending = b",%s,%%s,%d\n" % (stream.frame.upper().encode() if epoch else b"", FORMAT_VERSION)
     for rows, times, table in stream:
         dates = (epoch + times).iso().tolist() if epoch else [b""] * len(times)
         stamps = [b"%s,%s," % pair for pair in zip(number_rows(times[:, None]), dates, strict=True)]
         if stream.geodetic:
-            table = np.concatenate([table, geodetic(table) * [180 / np.pi, 180 / np.pi, 1]], axis=-1)
+            table = np.concatenate([table, places(table)], axis=-1)
         for row, states in enumerate(table, start=rows.start):
             parts = [_cell(objects.ids[row]) + b"," + _cell(objects.names[row]) + b",", b"", b"", ending % b"OK"] * len(
                 times

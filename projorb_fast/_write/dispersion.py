@@ -8,17 +8,18 @@ import numpy as np
 
 from .._disperse.result import Dispersion
 from .atomic import atomic_file
+from .columns import STATE
 from .npz import FORMAT_VERSION, description
 from .rows import number_rows
 
 SUFFIXES = (".npz", ".csv")
-_STATE, _RTN = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"), ("radial", "along", "cross")
+_RTN = ("radial", "along", "cross")
 
 
 def _columns(result: Dispersion) -> Iterator[tuple[str, Any]]:
     yield "time_s", result.times
     for field in ("nominal", "mean", "mean_error"):
-        yield from ((f"{field}_{name}", getattr(result, field)[:, k]) for k, name in enumerate(_STATE))
+        yield from ((f"{field}_{name}", getattr(result, field)[:, k]) for k, name in enumerate(STATE))
     for k, axis in enumerate(_RTN):
         yield f"mean_{axis}_km", result.mean_rtn[:, k]
         yield f"sigma_{axis}_km", result.sigma_rtn[:, k]
@@ -29,7 +30,7 @@ def _columns(result: Dispersion) -> Iterator[tuple[str, Any]]:
         )
     for i, j in zip(*np.tril_indices(6), strict=True):
         unit = ("km2", "km2_s", "km2_s2")[i // 3 + j // 3]
-        yield f"cov_{_STATE[i].split('_')[0]}_{_STATE[j].split('_')[0]}_{unit}", result.covariance[:, i, j]
+        yield f"cov_{STATE[i].split('_')[0]}_{STATE[j].split('_')[0]}_{unit}", result.covariance[:, i, j]
     yield from ((name, getattr(result, name)) for name in ("nonlinearity", "survivors", "impact_share"))
     yield from zip(("impact_share_low", "impact_share_high"), result.impact_interval.T, strict=True)
 

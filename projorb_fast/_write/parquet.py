@@ -7,13 +7,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._extras import extra
-from .._frames import geodetic
 from .._status import Status, failure_counts
+from .columns import PLACE, STATE, places
 from .npz import description
 from .stream import Chunk, Stream
-
-_STATE = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
-_PLACE = ("latitude_deg", "longitude_deg", "height_km")
 
 
 def _table(stream: Stream, chunk: Chunk) -> Any:
@@ -30,9 +27,9 @@ def _table(stream: Stream, chunk: Chunk) -> Any:
         dates, leap = (np.tile(a, count) for a in (when.datetime64().astype("datetime64[us]"), when.in_leap_second()))
         columns["utc"] = arrow.array(dates, arrow.timestamp("us", "UTC"), mask=leap)
     flat = states.reshape(-1, 6)
-    columns |= zip(_STATE, flat.T, strict=True)
+    columns |= zip(STATE, flat.T, strict=True)
     if stream.geodetic:
-        columns |= zip(_PLACE, (geodetic(flat) * [180 / np.pi, 180 / np.pi, 1]).T, strict=True)
+        columns |= zip(PLACE, places(flat).T, strict=True)
     codes = np.where(np.isnan(flat[:, 0]), stream.outcome.status[rows][owner], 0).astype(np.int8)
     columns["status"] = arrow.DictionaryArray.from_arrays(codes, [status.name for status in Status])
     about = {

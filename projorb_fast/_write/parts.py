@@ -48,11 +48,15 @@ def _fingerprint(stream: Running) -> bytes:
     return hashlib.sha256(b"\0".join(_contents(job))).hexdigest().encode()
 
 
+def _is_claimed(folder: Path, fingerprint: bytes) -> bool:
+    return (folder / _JOB).is_file() and (folder / _JOB).read_bytes() == fingerprint
+
+
 def _claim(folder: Path, fingerprint: bytes) -> None:
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"cannot write parts into {folder}: it is a file")
     folder.mkdir(exist_ok=True)
-    if (folder / _JOB).is_file() and (folder / _JOB).read_bytes() == fingerprint:
+    if _is_claimed(folder, fingerprint):
         return
     if any(not item.name.startswith(".") for item in folder.iterdir()):
         raise ValueError(f"{folder} holds other files, or parts of another job or release; remove it or choose another")
@@ -62,7 +66,7 @@ def _claim(folder: Path, fingerprint: bytes) -> None:
 
 def _write_part(fingerprint: bytes, part: tuple[Path, Running]) -> Path:
     path, stream = part
-    if not (path.with_name(_JOB).is_file() and path.with_name(_JOB).read_bytes() == fingerprint):
+    if not _is_claimed(path.parent, fingerprint):
         raise ValueError(f"a worker cannot see {path.parent}; parts need a folder that all workers share")
     write(path, stream)
     return path
