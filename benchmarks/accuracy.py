@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import projorb_fast as po
-from projorb_fast._frames import to_gcrf
+from projorb_fast._earth.frames import to_gcrf
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.append(str(ROOT / "tests"))

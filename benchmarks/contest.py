@@ -80,7 +80,7 @@ class CatalogContest(Contest):
     def __init__(self, path):
         from scipy.spatial.transform import Rotation
 
-        from projorb_fast._frames import true_pole
+        from projorb_fast._earth.frames import true_pole
 
         self.catalog = catalog = po.read_catalog(path)
         starts = (catalog.epochs - catalog.epochs.max()) / np.timedelta64(1, "s")

@@ -8,8 +8,8 @@ import numba
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from projorb_fast._dates import parse_date
-from projorb_fast._frames import earth_orientation
+from projorb_fast._earth.dates import parse_date
+from projorb_fast._earth.frames import earth_orientation
 from workloads import J2, MU, RADIUS
 
 TIME_UNIT = np.sqrt(RADIUS**3 / MU)

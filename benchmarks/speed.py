@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 import projorb_fast as po
 import rivals
 from contest import OUR_TOLERANCES, CatalogContest, Contest
-from projorb_kernels.caching import cpu
+from projorb_kernels.runtime.caching import cpu
 from timing import best_times
 from workloads import DAY, FAMILIES, orbits
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import projorb_fast as po
-from projorb_fast import _engine
+from projorb_fast._run import engine
 from timing import best_times
 from workloads import DAY, orbits
 
@@ -14,7 +14,7 @@ STATES = orbits("low")
 
 
 def one_lane():
-    with mock.patch.object(_engine, "block_width", return_value=1):
+    with mock.patch.object(engine, "block_width", return_value=1):
         return po.propagate(STATES, 7 * DAY, threads=1)
 
 

@@ -7,11 +7,11 @@ a is negative for a hyperbola. It has no digits left for a parabola, so near e =
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
-from projorb_kernels.vectors import Vector as _Vector
+from projorb_kernels.geometry.vectors import Vector as _Vector
 
-from . import _arrays
-from ._body import EARTH as _EARTH
-from ._checks import Floats as _Floats
+from ._earth.body import EARTH as _EARTH
+from ._mathematics import arrays as _arrays
+from ._support.checks import Floats as _Floats
 
 __all__ = ["from_cartesian", "to_cartesian"]
 

@@ -8,13 +8,14 @@ is called with `simplified=True`, it holds off |q| = 1 and q·p = 0 too.
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
-from . import _arrays, _checks
-from ._arrays import dot as _dot
-from ._arrays import joined as _joined
-from ._arrays import norm as _norm
-from ._body import EARTH as _EARTH
-from ._checks import Floats as _Floats
-from ._flows import canonical_stm, kepler_flow, kepler_stm, manev_flow
+from ._earth.body import EARTH as _EARTH
+from ._mathematics import arrays as _arrays
+from ._mathematics.arrays import dot as _dot
+from ._mathematics.arrays import joined as _joined
+from ._mathematics.arrays import norm as _norm
+from ._mathematics.flows import canonical_stm, kepler_flow, kepler_stm, manev_flow
+from ._support import checks as _checks
+from ._support.checks import Floats as _Floats
 
 __all__ = [
     "canonical_stm",

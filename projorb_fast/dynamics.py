@@ -11,10 +11,11 @@ from typing import Any as _Any
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
-from . import _arrays, _checks
 from . import coordinates as _coordinates
-from ._body import EARTH as _EARTH
-from ._checks import Floats as _Floats
+from ._earth.body import EARTH as _EARTH
+from ._mathematics import arrays as _arrays
+from ._support import checks as _checks
+from ._support.checks import Floats as _Floats
 
 __all__ = ["canonical_rates", "extended_hamiltonian", "extended_rates", "hamiltonian", "rates", "time_rate"]
 

@@ -8,12 +8,13 @@ They need angular momentum: a state with none gives NaN. Leading axes broadcast.
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
-from projorb_kernels import projective as _kernel
-from projorb_kernels.forces.base import Acceleration as _Acceleration
+from projorb_kernels.geometry import projective as _kernel
+from projorb_kernels.geometry.acceleration import Acceleration as _Acceleration
 
-from . import _arrays, _checks
 from . import coordinates as _coordinates
-from ._body import EARTH as _EARTH
+from ._earth.body import EARTH as _EARTH
+from ._mathematics import arrays as _arrays
+from ._support import checks as _checks
 from .dynamics import time_rate as _time_rate
 
 __all__ = [

@@ -7,12 +7,12 @@ the retrograde factor is -1, which moves the singularity to 0°. Leading axes br
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
-from projorb_kernels import equinoctial as _kernel
+from projorb_kernels.geometry import equinoctial as _kernel
 
-from . import _arrays
-from ._body import EARTH as _EARTH
-from ._checks import Floats as _Floats
-from ._messages import warn as _warn
+from ._earth.body import EARTH as _EARTH
+from ._mathematics import arrays as _arrays
+from ._support.checks import Floats as _Floats
+from ._support.warning import warn as _warn
 
 __all__ = ["from_cartesian", "to_cartesian"]
 

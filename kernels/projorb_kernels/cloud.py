@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from .caching import cached
+from .runtime.caching import cached
 
 # A histogram's bins are even in each octave of 1 + |offset - centre| / scale, on either side of the centre.
 BINS_PER_OCTAVE, OCTAVES = 128, 12

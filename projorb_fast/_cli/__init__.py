@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import click
 
-from .._messages import each_warning_once
+from .._support.warning import each_warning_once
 from .compare import compare
 from .disperse import disperse
 from .propagate import propagate

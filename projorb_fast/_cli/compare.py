@@ -8,8 +8,8 @@ import click
 
 from .forces import forces_option
 from .options import (
-    FORMULATIONS,
-    METHODS,
+    FORMULATION,
+    METHOD,
     Duration,
     check_paths,
     given,
@@ -25,8 +25,8 @@ from .options import (
 @click.argument("orbit", default="paper")
 @object_option
 @click.option("--span", type=Duration(), help="How far to go.  [default: 1d, or the case's own]")
-@click.option("--formulation", "formulations", type=FORMULATIONS, multiple=True, help="Only these; repeatable.")
-@click.option("--method", "methods", type=METHODS, multiple=True, help="Only these; repeatable.")
+@click.option("--formulation", "formulations", type=FORMULATION, multiple=True, help="Only these; repeatable.")
+@click.option("--method", "methods", type=METHOD, multiple=True, help="Only these; repeatable.")
 @forces_option
 @click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's, or none]")
 @reading_options

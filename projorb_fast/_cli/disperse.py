@@ -89,10 +89,10 @@ def disperse(
     import numpy as np
 
     from .._disperse import MOST_TIMES, disperse
-    from .._read.matrix import read_matrix
-    from .._room import require_disk
-    from .._write.dispersion import SUFFIXES, write_dispersion
-    from .._write.stream import Grid
+    from .._files.read.matrix import read_matrix
+    from .._files.write.dispersion import SUFFIXES
+    from .._run.running import Grid
+    from .._support.room import require_disk
 
     started, grid = perf_counter(), Grid(span, every or abs(span) / 24 or 1.0)
     if (file is None) == (state is None):
@@ -120,6 +120,6 @@ def disperse(
     click.echo(result)
     click.echo(f"took {seconds:.1f} s, {result.samples / seconds:,.0f} samples per second")
     if output:
-        write_dispersion(output, result)
+        result._write(output)
     if plot:
         result.plot(plot)

@@ -5,8 +5,10 @@ from typing import Any
 
 import click
 
-_FORCES = ("J2", "Zonal", "Gravity", "Sun", "Moon", "Drag", "RadiationPressure", "Thrust", "Impulse")
-_ATMOSPHERES = ("Exponential", "DensityTable", "Msis")
+from .._support.exports import HOMES
+
+_ATMOSPHERES = tuple(name for name, home in HOMES.items() if home.startswith("_forces.atmospheres"))
+_FORCES = tuple(name for name, home in HOMES.items() if home.startswith("_forces.") and name not in _ATMOSPHERES)
 _EXAMPLE = '"gravity(8, 8), sun, moon, drag"'
 
 

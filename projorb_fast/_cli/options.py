@@ -13,10 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from projorb_kernels.formulations import FORMULATIONS
+from projorb_kernels.integrators.runge_kutta.pairs import METHODS
+
 from .forces import forces_option
 
 if TYPE_CHECKING:
-    from .._catalog import Catalog
+    from .._model.catalog import Catalog
 
 _SECONDS = {"": 1.0, "ms": 1e-3, "s": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86400.0, "y": 365.25 * 86400.0}
 _MOST_LISTED = 10
@@ -48,10 +51,7 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 FILE = click.Path(path_type=Path)
 
-METHODS = click.Choice(["dop853", "rk45"])
-FORMULATIONS = click.Choice(
-    ["projective", "projective-time", "projective-coordinates", "mee", "mee-longitude", "cowell"]
-)
+METHOD, FORMULATION = click.Choice(list(METHODS)), click.Choice(list(FORMULATIONS))
 
 object_option = click.option(
     "--object", "which", metavar="ID|NAME", help="Which object of the file, if it has several."
@@ -72,8 +72,8 @@ time_options = together(
 )
 integrator_options = together(
     forces_option,
-    click.option("--formulation", type=FORMULATIONS, default="projective"),
-    click.option("--method", type=METHODS, default="dop853"),
+    click.option("--formulation", type=FORMULATION, default="projective"),
+    click.option("--method", type=METHOD, default="dop853"),
     click.option("--tol", type=float, default=1e-10, help="Relative error allowed in one step."),
     click.option("--min-radius", type=float, help="Stop an orbit at this radius in km.  [default: Earth's]"),
     click.option("--max-steps", type=int, default=10_000_000, help="Stop an orbit after this many steps."),
@@ -85,7 +85,7 @@ integrator_options = together(
 @contextmanager
 def cluster(address: str | None) -> Iterator[Any]:
     """Yields the executor of the Dask cluster at `address`, or None."""
-    from .._extras import extra
+    from .._support.extras import extra
 
     if address is None:
         yield None
@@ -117,7 +117,7 @@ def reading(options: dict[str, Any]) -> dict[str, Any]:
 
 def load_catalog(file: Path, how: dict[str, Any]) -> Catalog:
     """Read the file and list what was skipped."""
-    from .._read import read_catalog
+    from .._files.read import read_catalog
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "skipped ")
@@ -151,8 +151,8 @@ def check_paths(
     source: Path | None, plot: Path | None, output: Path | None = None, suffixes: tuple[str, ...] = ()
 ) -> None:
     """Refuse before the work what would fail, or do harm, after it."""
+    from .._files.write import check_output
     from .._plots import check_plot
-    from .._write import check_output
 
     if output:
         check_output(output, suffixes)

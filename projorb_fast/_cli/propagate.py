@@ -49,15 +49,15 @@ def propagate(
     **options: Any,
 ) -> None:
     """Propagate every object in FILE, each from its own epoch, and write the states."""
-    from .._catalog import Objects
-    from .._job import make_job
+    from .._files.write import SUFFIXES, write
+    from .._model.catalog import Objects
+    from .._model.status import describe_failures, failure_counts
     from .._plots import saved
-    from .._plots.orbits import orbits_figure
-    from .._progress import progress_bar
-    from .._status import describe_failures, failure_counts
-    from .._write import SUFFIXES, write
-    from .._write.parts import write_parts
-    from .._write.stream import Grid, Running
+    from .._propagate.figure import propagation_figure
+    from .._propagate.parts import write_parts
+    from .._run.job import make_job
+    from .._run.running import Grid, Running
+    from .._support.progress import progress_bar
 
     started = perf_counter()
     check_paths(file, plot, output, SUFFIXES)
@@ -79,4 +79,4 @@ def propagate(
     rate = f"{kept:,} parts were there already" if kept else f"{states / seconds:,.0f} states per second"
     click.echo(f"wrote     {output}: {states:,} states in {seconds:.1f} s, {rate}")
     if plot:
-        saved(orbits_figure(catalog, job, span), plot)
+        saved(propagation_figure(stream.objects, job, span), plot)

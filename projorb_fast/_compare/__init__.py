@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 
 from projorb_kernels.formulations import FORMULATIONS
-from projorb_kernels.methods import METHODS
-from projorb_kernels.routines import block_width
+from projorb_kernels.integrators.runge_kutta.pairs import METHODS
+from projorb_kernels.integrators.runge_kutta.routines import block_width
 
-from .._checks import Floats, choice, number
-from .._dates import DAY
-from .._engine import Outcome, integrate, solve
-from .._job import Job, make_job
-from .._messages import each_warning_once
-from .._progress import progress_bar
-from .._status import describe_failures, failure_counts
+from .._earth.dates import DAY
+from .._model.status import Outcome, describe_failures, failure_counts
+from .._model.work import Run
+from .._run.engine import integrate, solve
+from .._run.job import Job, make_job
+from .._support.checks import Floats, choice, number
+from .._support.progress import progress_bar
+from .._support.warning import each_warning_once
 from .cases import CASES
-from .report import MARGIN, TARGETS, Comparison, Run
+from .report import MARGIN, TARGETS, Comparison
 
 _TOLERANCES = [10 ** (-k / 3) for k in range(12, 46)]
 _CHECKED_TIMES = 20

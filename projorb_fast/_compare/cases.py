@@ -5,8 +5,8 @@ from math import cos, radians, sin, sqrt
 from typing import Any, NamedTuple
 
 from .. import classical
-from .._body import EARTH, Body
-from .._dates import DAY
+from .._earth.body import EARTH, Body
+from .._earth.dates import DAY
 from .._forces.custom import Custom
 from .._forces.gravity import J2
 

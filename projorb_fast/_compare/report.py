@@ -2,22 +2,14 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
+from .._model.work import Run
 from .._plots import saved
 from .._plots.comparison import comparison_figure
 
 MARGIN = 10  # an error counts only if it is this many times the reference's own
 TARGETS = {"1 m": 1e-3, "1 mm": 1e-6}
-
-
-class Run(NamedTuple):
-    formulation: str
-    method: str
-    tol: float
-    error: float  # km: the worst over 20 times; infinite if the orbit stopped
-    evaluations: int
-    seconds: float  # per orbit, in a batch on one thread
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +47,7 @@ class Comparison:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure of error against evaluations and time, saved if `path` is given."""
-        return saved(comparison_figure(self), path)
+        return saved(comparison_figure(self._title, self._series(), self._floor), path)
 
     def __str__(self) -> str:
         lines = [

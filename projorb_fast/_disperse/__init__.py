@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._catalog import Catalog
-from .._checks import Floats, choice, finite, whole_number
-from .._covariance import square_root
-from .._frames import on_both_vectors, rtn_axes
-from .._job import Job, check_times, make_job
-from .._messages import each_warning_once, warn
-from .._parallel import on_executor, on_threads
-from .._progress import progress_bar
-from .._room import require_memory
-from .._status import describe_failures
+from .._model.axes import on_both_vectors, rtn_axes
+from .._model.catalog import Catalog
+from .._model.covariance import square_root
+from .._model.status import describe_failures
+from .._run.job import Job, check_times, make_job
+from .._run.parallel import on_executor, on_threads
+from .._support.checks import Floats, choice, finite, whole_number
+from .._support.progress import progress_bar
+from .._support.room import require_memory
+from .._support.warning import each_warning_once, warn
 from .estimates import estimates
 from .plan import Plan, make_plan
 from .result import Dispersion

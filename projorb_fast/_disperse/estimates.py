@@ -6,9 +6,9 @@ import numpy as np
 
 from projorb_kernels.cloud import bin_edges
 
-from .._checks import Floats
-from .._frames import on_both_vectors
-from .._status import Status
+from .._model.axes import on_both_vectors
+from .._model.status import Status
+from .._support.checks import Floats
 from .plan import Plan
 from .summary import Summary
 

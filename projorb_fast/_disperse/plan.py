@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from projorb_kernels.layout import Record
+from projorb_kernels.integrators.layout import Record
 
-from .._checks import Floats
-from .._engine import solve
-from .._frames import rtn_axes
+from .._model.axes import rtn_axes
+from .._run.engine import solve
+from .._support.checks import Floats
 from .sampling import BLOCK, Sampler
 
 _NUDGE = 0.1  # sigmas, for the slopes with respect to force parameters

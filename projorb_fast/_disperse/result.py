@@ -2,68 +2,47 @@
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
+from .._files.write.dispersion import write_dispersion
+from .._model.statistics import Statistics
+from .._model.status import Status, describe_failures
 from .._plots import saved
 from .._plots.dispersion import dispersion_figure
-from .._status import Status, describe_failures
 from .plan import Plan
 
 _LINEAR_LIMIT = 0.5
-_TABLE_ROWS = 13
+_TABLE_ROWS, _MOST_POINTS = 13, 4096
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Dispersion:
+class Dispersion(Statistics):
     """Statistics at each of m times, in km and km/s, over the samples still in flight then. Print it for a table.
 
     RTN is the nominal's radial, transverse (along-track) and normal (cross-track) axes, so those
     fields are NaN once the nominal has ended. Fields named `_error` are standard errors.
     """
 
-    times: Floats
-    epoch: str | None
-    samples: int
-    seed: int
-    nominal: Floats
-    """(m, 6), inertial, as are `mean`, `mean_error` and the covariances (m, 6, 6) without `_rtn`."""
-    mean: Floats
-    mean_error: Floats
-    mean_rtn: Floats
-    """(m, 6): the mean's offset from the nominal."""
-    covariance: Floats
-    covariance_rtn: Floats
-    sigma_rtn: Floats
-    """(m, 3), of the position."""
-    sigma_rtn_error: Floats
-    percentile_levels: Floats
-    percentiles: Floats
-    """(m, levels, 3), of the RTN position offsets from the nominal."""
-    percentile_error: Floats
-    percentile_bound: Floats
-    """The most by which a percentile, read from a histogram, can differ from that of the sorted samples."""
-    linear_covariance: Floats
-    """Φ P Φᵀ, plus the first-order effect of the force spreads."""
-    linear_covariance_rtn: Floats
-    nonlinearity: Floats
-    """(m,): the RMS error of the linear prediction of a sample's position, in linear sigmas, in the worst direction."""
-    survivors: Any
-    """(m,): samples still in flight."""
-    stopped: Any
-    """(m, statuses): `stopped[:, Status.IMPACT]` is how many have hit the ground by then, and so on."""
-    impact_share: Floats
-    impact_interval: Floats
-    """(m, 2): Wilson's 95% confidence interval of that share."""
-    states: Floats | None
-    """(samples, m, 6), with `keep_samples=True`."""
     _plan: Plan
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure of the three sigmas and of the cloud, saved if `path` is given."""
-        return saved(dispersion_figure(self), path)
+        plan = self._plan
+        last = int(np.argmax(np.where(self._has_sigmas(), np.abs(plan.times), -1)))
+        return saved(dispersion_figure(self, last, plan.first_offsets(min(self.samples, _MOST_POINTS), last)), path)
+
+    def _has_sigmas(self) -> Any:
+        """For each distinct time, in ascending order."""
+        order = np.unique(self.times.ravel(), return_index=True)[1]
+        return np.isfinite(self.sigma_rtn.reshape(-1, 3)[order]).all(axis=1)
+
+    def _write(self, path: Path) -> None:
+        sampler = self._plan.sampler
+        start = {"start": sampler.nominal.states[0], "start_covariance": sampler.root @ sampler.root.T}
+        write_dispersion(path, self, sampler.nominal.setup(), sampler.spreads | start)
 
     def _ended(self) -> dict[Status, int]:
         most = self.stopped.reshape(-1, len(Status)).max(axis=0)

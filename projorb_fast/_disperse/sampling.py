@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats, number
 from .._forces.base import Force
 from .._forces.drag import Drag
 from .._forces.maneuvers import Impulse, Thrust
 from .._forces.sun_and_moon import RadiationPressure
-from .._job import Job
+from .._run.job import Job
+from .._support.checks import Floats, number
 
 BLOCK = 256  # samples with a random stream of their own, so that any part can be drawn anywhere
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from projorb_kernels import cloud
 
-from .._checks import Floats
-from .._engine import solve
-from .._parallel import Checkpoint
-from .._status import Status
+from .._model.status import Status
+from .._run.engine import solve
+from .._run.parallel import Checkpoint
+from .._support.checks import Floats
 from .plan import Frame, Plan
 from .sampling import BLOCK
 

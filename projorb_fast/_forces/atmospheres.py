@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Floats, finite, number
-from .._extras import extra
+from .._support.checks import Floats, finite, number
+from .._support.extras import extra
 
 _PIECES, _MOST_ROWS = 4000, 3000
 

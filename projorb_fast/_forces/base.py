@@ -13,11 +13,11 @@ import numpy as np
 
 from projorb_kernels.forces.base import Force as Kernel
 
-from .._body import Body
-from .._catalog import Catalog
-from .._checks import Floats, finite, floats, number
-from .._dates import Instant
-from .._frames import true_pole
+from .._earth.body import Body
+from .._earth.dates import Instant
+from .._earth.frames import true_pole
+from .._model.catalog import Catalog
+from .._support.checks import Floats, finite, floats, number
 
 
 @dataclass(frozen=True)

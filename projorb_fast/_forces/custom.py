@@ -12,7 +12,7 @@ import numpy as np
 
 from projorb_kernels.forces import custom
 
-from .._checks import floats
+from .._support.checks import floats
 from .base import Force, Scene, Term, per_orbit
 
 # By `_identity`. Never emptied: a run on another thread may be calling any of them.

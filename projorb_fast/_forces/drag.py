@@ -7,9 +7,9 @@ import numpy as np
 
 from projorb_kernels.forces import drag
 
-from .._body import is_earth
-from .._catalog import Catalog
-from .._messages import warn
+from .._earth.body import is_earth
+from .._model.catalog import Catalog
+from .._support.warning import warn
 from .atmospheres import Atmosphere, Msis, standard
 from .base import Force, Scene, Term, area_over_mass, from_catalog
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from projorb_kernels.forces.fitted import HEAD, REACH, REST, SEGMENT, Fitted
 
-from .._checks import Floats
-from .._dates import DAY, Instant
+from .._earth.dates import DAY, Instant
+from .._support.checks import Floats
 from .base import Scene
 
 Quantities = Callable[[Instant], list[Floats]]

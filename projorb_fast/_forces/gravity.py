@@ -11,12 +11,12 @@ import numpy as np
 
 from projorb_kernels.forces import field, j2, zonal
 
-from .._body import EARTH
-from .._checks import Floats, finite, whole_number
-from .._dates import Instant
-from .._frames import earth_orientation
-from .._iers import warn_outside_table
-from .._read.gfc import Harmonics, read_gfc
+from .._earth.body import EARTH
+from .._earth.dates import Instant
+from .._earth.frames import earth_orientation
+from .._earth.gfc import Harmonics, read_gfc
+from .._earth.iers import warn_outside_table
+from .._support.checks import Floats, finite, whole_number
 from .base import Force, Scene, Term
 from .fits import fit_table
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from projorb_kernels.forces import thrust
-from projorb_kernels.vectors import Vector
+from projorb_kernels.geometry.vectors import Vector
 
-from .._checks import Floats, choice, number
+from .._support.checks import Floats, choice, number
 from .base import Force, Scene, Term, per_orbit
 
 _FRAMES = ("rtn", "inertial")

@@ -9,10 +9,10 @@ from projorb_kernels.forces.fitted import Fitted
 from projorb_kernels.forces.radiation import Radiation
 from projorb_kernels.forces.third_body import ThirdBody
 
-from .._catalog import Catalog
-from .._checks import Floats
-from .._dates import DAY, TT_MINUS_TAI, Instant
-from .._messages import warn
+from .._earth.dates import DAY, TT_MINUS_TAI, Instant
+from .._model.catalog import Catalog
+from .._support.checks import Floats
+from .._support.warning import warn
 from .base import Force, Scene, Term, area_over_mass, from_catalog
 from .fits import Quantities, fit_table
 

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .._extras import extra
-from .._write.atomic import atomic_file
+from .._support.atomic import atomic_file
+from .._support.extras import extra
 
 _FORMATS = (".png", ".svg", ".pdf")
 

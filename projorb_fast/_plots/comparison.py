@@ -1,20 +1,18 @@
 """Error against work, for each formulation and method."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from .._model.work import Run
 from . import new_figure
 
-if TYPE_CHECKING:
-    from .._compare.report import Comparison
 
-
-def comparison_figure(comparison: "Comparison") -> Any:
+def comparison_figure(title: str, series: dict[tuple[str, str], list[Run]], floor: float) -> Any:
+    """`series` is by formulation and method. Errors under `floor` km are left out."""
     figure = new_figure(11, 4.6)
     by_count, by_time = figure.subplots(1, 2, sharey=True)
-    series = comparison._series()
     formulations = list(dict.fromkeys(formulation for formulation, _ in series))
     for (formulation, method), runs in series.items():
-        shown = [run for run in runs if comparison._floor <= run.error <= 1e3]
+        shown = [run for run in runs if floor <= run.error <= 1e3]
         errors, place = [1e3 * run.error for run in shown], formulations.index(formulation)
         # Equal formulations often lie on one line; different markers keep both visible.
         style = {"color": f"C{place}", "marker": "o^vx+s"[place], "markersize": 4, "linewidth": 1}
@@ -26,5 +24,5 @@ def comparison_figure(comparison: "Comparison") -> Any:
     for axes in (by_count, by_time):
         axes.grid(alpha=0.3)
     figure.legend(*by_count.get_legend_handles_labels(), loc="outside right center", frameon=False)
-    figure.suptitle(comparison._title)
+    figure.suptitle(title)
     return figure

@@ -1,17 +1,14 @@
 """The growth of the sigmas, and the cloud with the linear ellipse over it."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
+from .._model.statistics import Statistics
+from .._support.checks import Floats
 from . import new_figure, time_axis
 
-if TYPE_CHECKING:
-    from .._disperse.result import Dispersion
-
 _AXES = ("radial", "along-track", "cross-track")
-_MOST_POINTS = 4096
 
 
 def _draw_cloud(axes: Any, offsets: Floats, linear: Floats, pair: list[int]) -> None:
@@ -23,12 +20,13 @@ def _draw_cloud(axes: Any, offsets: Floats, linear: Floats, pair: list[int]) -> 
     axes.set(xlabel=f"{_AXES[pair[0]]} (km)", ylabel=f"{_AXES[pair[1]]} (km)")
 
 
-def dispersion_figure(result: "Dispersion") -> Any:
-    plan, figure = result._plan, new_figure(13, 4.4)
+def dispersion_figure(result: Statistics, last: int, offsets: Floats) -> Any:
+    """`offsets` (k, 3) are samples in RTN, at the distinct time whose rank is `last`."""
+    figure = new_figure(13, 4.4)
     growth, *clouds = figure.subplots(1, 3)
-    order = np.unique(result.times.ravel(), return_index=True)[1]
+    seconds, order = np.unique(result.times.ravel(), return_index=True)
     sigmas, linear = result.sigma_rtn.reshape(-1, 3)[order], result.linear_covariance_rtn.reshape(-1, 6, 6)[order]
-    times = time_axis(growth, plan.times)
+    times = time_axis(growth, seconds)
     for k, name in enumerate(_AXES):
         growth.plot(times, sigmas[:, k], "o", color=f"C{k}", markersize=3, label=name)
         growth.plot(times, np.sqrt(np.abs(linear[:, k, k])), color=f"C{k}", linewidth=0.8)
@@ -39,10 +37,8 @@ def dispersion_figure(result: "Dispersion") -> Any:
     growth.legend()
     growth.grid(alpha=0.3)
 
-    last = int(np.argmax(np.where(np.isfinite(sigmas).all(axis=1), np.abs(plan.times), -1)))
-    offsets = plan.first_offsets(min(result.samples, _MOST_POINTS), last)
     for axes, pair in zip(clouds, ([1, 0], [1, 2]), strict=True):
         _draw_cloud(axes, offsets, linear[last], pair)
-        axes.set_title(f"The first {len(offsets):,} samples at {plan.times[last]:.10g} s")
+        axes.set_title(f"The first {len(offsets):,} samples at {seconds[last]:.10g} s")
     clouds[0].legend()
     return figure

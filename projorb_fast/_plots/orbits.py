@@ -4,21 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .._catalog import Catalog
-from .._checks import Floats
-from .._engine import solve
-from .._frames import from_gcrf, geodetic
-from .._job import Job
+from .._earth.frames import from_gcrf, geodetic
+from .._model.setup import Setup
+from .._support.checks import Floats
 from . import new_figure, plain_text, time_axis
 
-_MOST_OBJECTS, _POINTS = 8, 20_000
-_LONGEST_TRACK = 86400.0  # s; more than this hides the map
-
-
-def _states(job: Job, span: float) -> tuple[Floats, Floats]:
-    """On a grid of their own, since that of the output may be too coarse to draw."""
-    times = np.linspace(min(span, 0), max(span, 0), _POINTS)
-    return times, solve(job, times)[0]
+Path = tuple[Floats, Floats]
+"""Times (m,) and inertial states (n, m, 6)."""
 
 
 def _draw_orbits(axes: Any, positions: Floats, radius: float) -> None:
@@ -44,28 +36,29 @@ def _draw_tracks(axes: Any, places: Floats) -> None:
     axes.grid(alpha=0.3)
 
 
-def orbits_figure(catalog: Catalog, job: Job, span: float) -> Any:
-    rows = np.linspace(0, len(job) - 1, min(len(job), _MOST_OBJECTS)).astype(int)
-    few, figure = job.part(rows), new_figure(13, 7)
-    panels = figure.subplot_mosaic("ab\nac" if job.epoch else "ab", per_subplot_kw={"a": {"projection": "3d"}})
-    times, states = _states(few, span)
-    _draw_orbits(panels["a"], states[..., :3], job.body.radius)
-    heights = np.linalg.norm(states[..., :3], axis=-1) - job.body.radius
-    if job.epoch:
-        heights = geodetic(from_gcrf("itrf", job.epoch + times, states))[..., 2]
-        track_times, track = _states(few, float(np.clip(span, -_LONGEST_TRACK, _LONGEST_TRACK)))
+def orbits_figure(setup: Setup, labels: list[str], total: int, whole: Path, start: Path) -> Any:
+    """A few of `total` objects over the `whole` span, and over its `start` for the ground track."""
+    figure = new_figure(13, 7)
+    panels = figure.subplot_mosaic("ab\nac" if setup.epoch else "ab", per_subplot_kw={"a": {"projection": "3d"}})
+    times, states = whole
+    _draw_orbits(panels["a"], states[..., :3], setup.body.radius)
+    heights = np.linalg.norm(states[..., :3], axis=-1) - setup.body.radius
+    if setup.epoch:
+        heights = geodetic(from_gcrf("itrf", setup.epoch + times, states))[..., 2]
+        track_times, track = start[0], start[1].copy()
         sweep = np.linalg.norm(np.cross(track[..., :3], track[..., 3:]), axis=-1) / np.sum(track[..., :3] ** 2, axis=-1)
         track[np.cumsum(sweep, axis=1) * (track_times[1] - track_times[0]) > 4 * np.pi] = np.nan
-        _draw_tracks(panels["c"], geodetic(from_gcrf("itrf", job.epoch + track_times, track)))
+        _draw_tracks(panels["c"], geodetic(from_gcrf("itrf", setup.epoch + track_times, track)))
         panels["c"].set_title("Ground track from the dot, for up to two revolutions or a day")
-    labels = [plain_text(f"{catalog.ids[row]} {catalog.names[row]}") for row in rows]
     lines = panels["b"].plot(time_axis(panels["b"], times), heights.T, linewidth=0.6)
     known = heights[heights > 0]
     wide = known.size and np.percentile(known, 95) > 10 * np.percentile(known, 5)
     panels["b"].set(ylabel="height (km)", yscale="log" if wide else "linear", title="Height")
-    for line in figure.legend(lines, labels, loc="outside lower center", ncols=4, frameon=False).get_lines():
+    for line in figure.legend(
+        lines, map(plain_text, labels), loc="outside lower center", ncols=4, frameon=False
+    ).get_lines():
         line.set_linewidth(2)
     figure.suptitle(
-        f"{len(rows)} of {len(job):,} objects" + (f", from {job.epoch.text()[:19]} UTC" if job.epoch else "")
+        f"{len(labels)} of {total:,} objects" + (f", from {setup.epoch.text()[:19]} UTC" if setup.epoch else "")
     )
     return figure

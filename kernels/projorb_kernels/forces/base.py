@@ -3,37 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple
 
+from ..geometry.acceleration import Acceleration
+from ..geometry.projective import Coordinates
+from ..geometry.vectors import Vector
 from ..lanes.arithmetic import at_least, sqrt
 from ..lanes.memory import Memory, Rows
 from ..lanes.values import Mask, Num
-from ..vectors import ZERO, Vector
-
-if TYPE_CHECKING:
-    from ..projective import Coordinates
-
-
-@dataclass(frozen=True)
-class Acceleration:
-    """An inertial vector plus a part along the radius, kept apart because projecting it is free."""
-
-    vector: Vector = ZERO
-    radial: Num = 0.0
-
-    def __add__(self, other: Acceleration) -> Acceleration:
-        return Acceleration(self.vector + other.vector, self.radial + other.radial)
-
-    def inertial(self, q: Vector) -> Vector:
-        return self.vector + q * self.radial
-
-    def components(self, q: Vector, transverse: Vector, normal: Vector) -> tuple[Num, Num, Num]:
-        return self.radial + self.vector.dot(q), self.vector.dot(transverse), self.vector.dot(normal)
-
-
-Perturbation: TypeAlias = Callable[["Coordinates"], Acceleration]
 
 
 class Point:

@@ -8,12 +8,13 @@ from typing import Any
 import numba
 from llvmlite import ir
 
+from ..geometry.acceleration import Acceleration
+from ..geometry.vectors import Vector
 from ..lanes.arithmetic import sqrt, where
 from ..lanes.duals import Dual, plain, slopes_of
 from ..lanes.memory import Index, Numbers
 from ..lanes.values import INT64, Num, trace
-from ..vectors import Vector
-from .base import Acceleration, Force, Inputs, Point
+from .base import Force, Inputs, Point
 
 # Each lane's record: t, r, v and the parameters. The acceleration comes back in its first three places.
 _HEAD = 7

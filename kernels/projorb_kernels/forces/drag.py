@@ -1,9 +1,10 @@
 """Drag in an atmosphere that turns with the body and depends on height over its ellipsoid."""
 
+from ..geometry.acceleration import Acceleration
 from ..lanes.arithmetic import at_least, at_most, exp, floor, polynomial, sqrt, where
 from ..lanes.memory import Memory, indices
 from ..lanes.values import Num
-from .base import Acceleration, Axial, Inputs, Point
+from .base import Axial, Inputs, Point
 
 # The table: the body's radius, squared second eccentricity and rate of rotation; the height at which
 # piece 0 starts, pieces per km and the last piece; then four coefficients of ln(density) for each piece.

@@ -7,13 +7,14 @@ Written in powers of x + iy and polynomials in z, with normalised coefficients, 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..angles import Angle
+from ..geometry.acceleration import Acceleration
+from ..geometry.angles import Angle
+from ..geometry.vectors import Vector
 from ..lanes.arithmetic import sqrt
 from ..lanes.flow import loop
 from ..lanes.memory import Memory, Numbers
 from ..lanes.values import Num
-from ..vectors import Vector
-from .base import Acceleration, Inputs, Point
+from .base import Inputs, Point
 from .fitted import Fitted
 
 _TERM = 7  # the cosine and sine coefficients of x, y and z, and the recursion's own

@@ -1,7 +1,8 @@
 """The oblateness of the central body."""
 
+from ..geometry.acceleration import Acceleration
 from ..lanes.values import Num
-from .base import Acceleration, Axial, Inputs, Point
+from .base import Axial, Inputs, Point
 
 
 class J2(Axial):

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from math import pi
 
-from ..angles import arctangent
+from ..geometry.acceleration import Acceleration
+from ..geometry.angles import arctangent
+from ..geometry.vectors import Vector
 from ..lanes.arithmetic import at_least, at_most, sqrt, where
 from ..lanes.flow import if_any
 from ..lanes.memory import Numbers
 from ..lanes.values import Num
-from ..vectors import Vector
-from .base import Acceleration, Inputs, Point
+from .base import Inputs, Point
 from .fitted import Fitted
 
 _SUN_RADIUS, _AU = 695700.0, 149597870.7  # km

@@ -1,8 +1,9 @@
 """A distant point mass, less its pull on the central body."""
 
+from ..geometry.acceleration import Acceleration
+from ..geometry.vectors import Vector
 from ..lanes.arithmetic import sqrt
-from ..vectors import Vector
-from .base import Acceleration, Inputs, Point
+from .base import Inputs, Point
 from .fitted import Fitted
 
 

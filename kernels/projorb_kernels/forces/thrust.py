@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+from ..geometry.acceleration import Acceleration
+from ..geometry.vectors import Vector
 from ..lanes.arithmetic import sqrt, where
 from ..lanes.values import Num
-from ..vectors import Vector
-from .base import Acceleration, Force, Inputs, Point
+from .base import Force, Inputs, Point
 
 
 def _sideways(q: Vector, p: Vector, transverse: Num, normal: Num) -> Vector:

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..geometry.acceleration import Acceleration
 from ..lanes.flow import loop
 from ..lanes.memory import Numbers
 from ..lanes.values import Num
-from .base import Acceleration, Axial, Inputs, Point
+from .base import Axial, Inputs, Point
 
 
 def zonal_table(radius: float, coefficients: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -1,17 +1,15 @@
 """One set of variables to integrate per file."""
 
-from .base import Arc
-from .cowell import Cowell
-from .mee import EquinoctialLongitude, EquinoctialTime
-from .projective_coordinates import ProjectiveCoordinates
-from .projective_elements import ProjectiveElements
-from .projective_time import ProjectiveTime
+from ..registry import Registry
 
-FORMULATIONS: dict[str, type[Arc]] = {
-    "projective": ProjectiveElements,
-    "projective-time": ProjectiveTime,
-    "projective-coordinates": ProjectiveCoordinates,
-    "mee": EquinoctialTime,
-    "mee-longitude": EquinoctialLongitude,
-    "cowell": Cowell,
-}
+FORMULATIONS = Registry(
+    __name__,
+    {
+        "projective": "projective_elements:ProjectiveElements",
+        "projective-time": "projective_time:ProjectiveTime",
+        "projective-coordinates": "projective_coordinates:ProjectiveCoordinates",
+        "mee": "mee:EquinoctialTime",
+        "mee-longitude": "mee:EquinoctialLongitude",
+        "cowell": "cowell:Cowell",
+    },
+)

@@ -3,14 +3,13 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from .. import projective
-from ..angles import LARGEST_SMALL_ANGLE, Angle
-from ..flight_time import flight
-from ..forces.base import Perturbation
+from ..geometry import projective
+from ..geometry.angles import LARGEST_SMALL_ANGLE, Angle
+from ..geometry.flight_time import flight
+from ..geometry.projective import Coordinates, Perturbation
+from ..geometry.vectors import Vector
 from ..lanes.arithmetic import at_least, sqrt
 from ..lanes.values import Num
-from ..projective import Coordinates
-from ..vectors import Vector
 
 
 class Arc(ABC):

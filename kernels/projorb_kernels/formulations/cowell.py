@@ -1,10 +1,9 @@
 """Cowell's equations: position and velocity as functions of time."""
 
-from .. import projective
-from ..forces.base import Perturbation
+from ..geometry import projective
+from ..geometry.projective import Coordinates, Perturbation
+from ..geometry.vectors import Vector
 from ..lanes.values import Num
-from ..projective import Coordinates
-from ..vectors import Vector
 from .base import Arc
 
 

@@ -1,12 +1,11 @@
 """Modified equinoctial elements, as functions of time or of the true longitude."""
 
-from .. import equinoctial
-from ..angles import LARGEST_SMALL_ANGLE, Angle
-from ..equinoctial import Equinoctial
-from ..forces.base import Perturbation
+from ..geometry import equinoctial
+from ..geometry.angles import LARGEST_SMALL_ANGLE, Angle
+from ..geometry.equinoctial import Equinoctial
+from ..geometry.projective import Coordinates, Perturbation
+from ..geometry.vectors import Vector
 from ..lanes.values import Num
-from ..projective import Coordinates
-from ..vectors import Vector
 from .base import AngularArc, Arc
 
 

@@ -1,9 +1,8 @@
 """The projective coordinates as functions of τ: in Kepler motion, a linear oscillator."""
 
-from ..angles import Angle
-from ..forces.base import Perturbation
+from ..geometry.angles import Angle
+from ..geometry.projective import Coordinates, Perturbation
 from ..lanes.values import Num
-from ..projective import Coordinates
 from .base import AngularArc
 from .projective_elements import ProjectiveState
 

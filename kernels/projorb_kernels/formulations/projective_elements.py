@@ -1,11 +1,10 @@
 """The eight projective elements as functions of τ."""
 
-from .. import projective
-from ..angles import Angle
-from ..forces.base import Perturbation
+from ..geometry import projective
+from ..geometry.angles import Angle
+from ..geometry.projective import Coordinates, Perturbation
+from ..geometry.vectors import Vector
 from ..lanes.values import Num
-from ..projective import Coordinates
-from ..vectors import Vector
 from .base import AngularArc, Arc
 
 

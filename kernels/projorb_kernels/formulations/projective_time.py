@@ -1,10 +1,9 @@
 """The eight projective elements as functions of time, with τ as a ninth variable."""
 
-from .. import projective
-from ..angles import LARGEST_SMALL_ANGLE, Angle
-from ..forces.base import Perturbation
+from ..geometry import projective
+from ..geometry.angles import LARGEST_SMALL_ANGLE, Angle
+from ..geometry.projective import Coordinates, Perturbation
 from ..lanes.values import Num
-from ..projective import Coordinates
 from .projective_elements import ProjectiveState
 
 

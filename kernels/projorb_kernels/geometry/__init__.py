@@ -1,0 +1,1 @@
+"""Vectors, angles and the element sets, over any number type."""

@@ -1,0 +1,1 @@
+"""The methods that take a batch of orbits through time."""

@@ -1,0 +1,1 @@
+"""Explicit Runge-Kutta steps, with a step size for each lane."""

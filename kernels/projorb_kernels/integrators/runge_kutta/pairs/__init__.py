@@ -1,0 +1,5 @@
+"""One Runge-Kutta pair per file."""
+
+from ....registry import Registry
+
+METHODS = Registry(__name__, {"dop853": "dop853:DOP853", "rk45": "rk45:RK45"})

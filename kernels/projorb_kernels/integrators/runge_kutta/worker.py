@@ -1,0 +1,57 @@
+"""One thread's view of a run, and its calls to the vector routines."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...runtime.native import call, helper
+from ..layout import Routine
+
+# Places in a worker's ledger. From LANES on, it holds the orbit in each lane.
+NEXT_ORBIT, CLAIM_END, DUE_SAMPLED, LANES = range(4)
+
+
+class Orbits(NamedTuple):
+    """A batch on its way in one direction. The loop updates every array but the first two."""
+
+    parameters: Any  # (n, p), or (1, p) when all orbits share them
+    times: Any  # (m,), ascending
+    states: Any  # (n, k): a Record at `clock`
+    clock: Any  # (n,)
+    cursor: Any  # (n,): the index of the next time to write
+    status: Any  # (n,): a Code
+    steps: Any  # (n,)
+    out: Any  # (n, m, k)
+
+
+class Worker(NamedTuple):
+    routines: Any
+    settings: Any
+    work: Any  # (rows, lanes)
+    ledger: Any
+    probe: Any  # room for one time and one Record
+
+
+@helper
+def address(array: Any) -> int:
+    return np.int64(array.ctypes.data)  # type: ignore[return-value]
+
+
+@helper
+def run_routine(worker: Worker, routine: int) -> int:
+    return call(worker.routines[routine], (address(worker.work), address(worker.settings), 0, 0, 0, 0))
+
+
+@helper
+def sample(worker: Worker, lane: int, times: int, count: int, out: int) -> None:
+    """Write a lane's states at `count` times within its last step; `times` and `out` are addresses."""
+    call(
+        worker.routines[Routine.SAMPLE.value], (address(worker.work), address(worker.settings), lane, times, count, out)
+    )
+
+
+@helper
+def probe(worker: Worker, lane: int, time: float) -> None:
+    """Put a lane's state at `time` into worker.probe[1:]."""
+    worker.probe[0] = time
+    sample(worker, lane, address(worker.probe), 1, address(worker.probe) + 8)

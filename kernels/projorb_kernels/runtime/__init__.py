@@ -1,0 +1,1 @@
+"""Compiling, caching and threads: what Numba and the processor provide."""

@@ -1,0 +1,1 @@
+"""The Earth: its constants, dates, frames and published tables."""

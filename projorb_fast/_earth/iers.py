@@ -1,0 +1,43 @@
+"""UT1 and polar motion, from the IERS table that `astropy-iers-data` installs."""
+
+from functools import cache
+from pathlib import Path
+
+import astropy_iers_data
+import erfa
+import numpy as np
+
+from .._support.checks import Floats
+from .._support.warning import warn
+from .dates import DAY, Instant
+
+_MJD_2000 = 51544
+
+
+@cache
+def _table() -> tuple[Floats, Floats, Floats, Floats]:
+    """By day: TAI seconds, UT1 - TAI in s (which no leap second breaks), and the pole's x and y in rad."""
+    lines = Path(astropy_iers_data.IERS_A_FILE).read_bytes().splitlines()
+    rows = [(line[7:15], line[58:68], line[18:27], line[37:46]) for line in lines if line[58:68].strip()]
+    day, ut1_minus_utc, x, y = np.array(rows).astype(float).T
+    # The table may know a leap second that ERFA does not. Its own jumps tell.
+    leaps = np.r_[0, np.cumsum(np.rint(np.diff(ut1_minus_utc)))]
+    utc = (day - _MJD_2000) * DAY
+    tai_minus_utc = Instant.from_utc(utc[0], 0.0).seconds() - utc[0] + leaps
+    return utc + tai_minus_utc, ut1_minus_utc - tai_minus_utc, x * erfa.DAS2R, y * erfa.DAS2R
+
+
+def ut1_and_polar_motion(when: Instant) -> list[Floats]:
+    """UT1 - TAI, x and y. Outside the table, the values at its nearer end."""
+    seconds, *columns = _table()
+    return [np.interp(when.seconds(), seconds, column) for column in columns]
+
+
+def warn_outside_table(when: Instant) -> None:
+    first, last = _table()[0][[0, -1]]
+    if np.any((when.seconds() < first) | (when.seconds() > last)):
+        span = " to ".join(Instant(end, 0.0).text()[:10] for end in (first, last))
+        warn(
+            f"Earth's orientation is tabulated from {span}, and its end values stand in outside that: Earth-fixed "
+            "places may be off by 400 m or more. Upgrading astropy-iers-data extends the table"
+        )

@@ -1,0 +1,1 @@
+"""Turns files into data and data into files. Nothing here integrates."""

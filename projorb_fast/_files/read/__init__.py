@@ -1,0 +1,63 @@
+"""Reading orbits from files. Each format is recognised by its content."""
+
+import os
+from pathlib import Path
+
+from ..._model.catalog import Catalog
+from ..._support.text import read_text
+from . import json, kvn, tle
+from .ccsds import read_messages
+from .npz import is_archive, last_states
+from .records import Collector, Unreadable
+from .sheet import find_header
+from .table import omm_rows, read_table
+from .xml import xml_messages
+
+_HEAD = 1 << 16  # characters in which a format must show itself
+
+
+def _read_any(text: str, collector: Collector, accept_bad_checksums: bool) -> None:
+    head = text[:_HEAD]
+    if head.lstrip().startswith("<") and not tle.has_sets(head):
+        read_messages(xml_messages(text), collector)
+    elif json.START.match(head):
+        read_messages(json.json_messages(text), collector)
+    elif kvn.VERSION.search(head):
+        read_messages(kvn.kvn_messages(text), collector)
+    elif header := find_header(text):
+        if header.of_omm:
+            read_messages(omm_rows(text, header, collector), collector)
+        else:
+            read_table(text, header, collector)
+    elif tle.has_sets(text):
+        tle.read_tle(text, collector, accept_bad_checksums)
+    elif start := head.lstrip():
+        raise Unreadable(
+            head.count("\n", 0, len(head) - len(start)) + 1,
+            f"{start.partition(chr(10))[0][:60]!r} is not part of a two-line element set or a CCSDS message, "
+            "nor the header of a table, such as x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s",
+        )
+
+
+def read_catalog(
+    path: str | os.PathLike[str], *, accept_bad_checksums: bool = False, encoding: str | None = None
+) -> Catalog:
+    """Read the objects in a file, as GCRF states at their own epochs.
+
+    It takes TLE, OMM, OPM, OEM, tables of states or elements, and our own .npz. An entry that
+    cannot be used is listed in `skipped`, with one warning; nothing usable raises ValueError.
+
+    Args:
+        accept_bad_checksums: keep element sets whose checksum is wrong, with a warning.
+        encoding: of a file that is neither UTF-8 nor marked, such as "cp1250".
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be the name of a file, not {type(path).__name__}")
+    if is_archive(Path(path)):
+        return last_states(Path(path))
+    collector = Collector(str(path))
+    try:
+        _read_any(read_text(Path(path), encoding), collector, accept_bad_checksums)
+    except Unreadable as error:
+        collector.skip(error.line, error)
+    return collector.catalog()

@@ -1,0 +1,152 @@
+"""What a table's header says: which column is which, and in what unit."""
+
+import math
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from ..._earth.dates import TIME_SYSTEMS
+
+CARTESIAN = ("x", "y", "z", "vx", "vy", "vz")
+CLASSICAL = ("a", "e", "i", "raan", "argp")
+UTC_NAMES = ("UTCG", "GMT")
+ANOMALIES = ("nu", "mean_anomaly")
+
+_LENGTH = {"km": 1.0, "m": 1e-3}
+_SPEED = {unit + per: scale for unit, scale in _LENGTH.items() for per in ("_s", "_sec", "s", "ps", "_per_s", "_s_1")}
+del _SPEED["ms"]  # as likely a millisecond
+_ANGLE = dict.fromkeys(("deg", "degree", "degrees"), math.pi / 180) | dict.fromkeys(("rad", "radian", "radians"), 1.0)
+_RATIO = {"m2_kg": 1.0}
+_NONE: dict[str, float] = {}
+_USUAL_UNITS = ("km", "m", "km/s", "m/s", "deg", "rad", "m2/kg")
+
+# Each quantity with its units and its other names.
+_QUANTITIES = {
+    **{axis: (_LENGTH, f"r{axis} r_{axis} pos_{axis} position_{axis}") for axis in "xyz"},
+    **{f"v{axis}": (_SPEED, f"v_{axis} {axis}_dot {axis}dot vel_{axis} velocity_{axis}") for axis in "xyz"},
+    "a": (_LENGTH, "sma semi_major_axis semimajor_axis"),
+    "e": (_NONE, "ecc eccentricity"),
+    "i": (_ANGLE, "inc incl inclination"),
+    "raan": (_ANGLE, "node ra_of_asc_node"),
+    "argp": (_ANGLE, "aop arg_perigee arg_of_pericenter argument_of_perigee argument_of_periapsis"),
+    "nu": (_ANGLE, "ta true_anomaly ν"),
+    "mean_anomaly": (_ANGLE, "m ma"),
+    "cd_area_over_mass": (_RATIO, ""),
+    "cr_area_over_mass": (_RATIO, ""),
+    "id": (_NONE, "norad_cat_id norad_id object_id"),
+    "name": (_NONE, "object_name satellite"),
+    "epoch": (
+        dict.fromkeys(map(str.lower, [*TIME_SYSTEMS, *UTC_NAMES]), 1.0),
+        "utc date datetime date_time timestamp time",
+    ),
+    "time_system": (_NONE, "time_scale timescale"),
+    "frame": (_NONE, "ref_frame reference_frame frame_name coordinate_system"),
+    "center": (_NONE, "centre center_name central_body"),
+}
+_NAMES = {name: quantity for quantity, (_, others) in _QUANTITIES.items() for name in (quantity, *others.split())}
+# What a column or a title that we do not use may say, and that would change the meaning of the states.
+_DATE_LABEL = re.compile(r"(^|_)(epoch|date|m?jd|utc|tai|tt|tdb|gps)")
+_DATE, _CLOCK = (
+    re.compile(r"\d{4}-\d\d\d?[-T]|\d[./ -]\w{1,3}[./ -]\d{4}|\d\d:\d\d"),
+    re.compile(r"\d\d?:\d\d[\d:.,]*( ?[AP]M)?"),
+)
+_OFFSET_LABEL = re.compile(r"(t|dt|time|elapsed)(_(s|sec|seconds|min|h|d|days))?")
+_OTHER_SETTING = re.compile(
+    r"\b(ITRF\w*|ECEF|TEME|TOD|MOD|J2000|EME2000|TAI|TT|TDB|UT1|MOON|MARS|SUN)\b(?!-)", re.IGNORECASE
+)
+
+
+class Column(NamedTuple):
+    place: int
+    label: str
+    unit: str  # "" if the header gives none
+    scale: float  # to km, km/s and rad
+
+
+def normalised(label: str) -> str:
+    text = label.lower().replace("°", " deg ").replace("²", "2").replace("^2", "2").replace("⁻¹", " 1")
+    return re.sub(r"[\W_]+", "_", text).strip("_")
+
+
+def _recognised(label: str) -> tuple[str, str] | None:
+    """The quantity that a label starts with, and the rest of the label."""
+    words = normalised(label[:100]).split("_")
+    for count in range(len(words), 0, -1):
+        if quantity := _NAMES.get("_".join(words[:count])):
+            return quantity, "_".join(words[count:]).removeprefix("in_")
+    return None
+
+
+def is_unit(text: str) -> bool:
+    return normalised(text) in _LENGTH | _SPEED | _ANGLE
+
+
+def is_bare(label: str) -> bool:
+    return normalised(label) in _NAMES
+
+
+def likeness(labels: list[str]) -> int:
+    """How many of the six numbers of a state or of its elements the labels name."""
+    found = {match[0] for match in map(_recognised, labels) if match}
+    return max(len(found.intersection(names)) for names in (CARTESIAN, CLASSICAL + ANOMALIES))
+
+
+def _needed(found: set[str]) -> tuple[str, ...]:
+    cartesian = len(found.intersection(CARTESIAN)) >= min(6, len(found.intersection(CLASSICAL + ANOMALIES)))
+    return (
+        CARTESIAN if cartesian else (*CLASSICAL, "mean_anomaly" if found & {*ANOMALIES} == {"mean_anomaly"} else "nu")
+    )
+
+
+def read_header(labels: list[str]) -> tuple[tuple[str, ...], dict[str, Column]]:
+    """The six quantities that make a state, and the column of each quantity that is used."""
+    candidates, strange = defaultdict(list), {}
+    for index, label in enumerate(labels):
+        if match := _recognised(label):
+            (quantity, unit), units = match, _QUANTITIES[match[0]][0]
+            if not unit or unit in units:
+                candidates[quantity].append(Column(index, label, unit, units.get(unit, 1.0)))
+            else:
+                strange[quantity] = label
+    six = _needed({*candidates, *strange})
+    for quantity in (*six, "cd_area_over_mass", "cr_area_over_mass"):
+        if quantity not in candidates and quantity in strange:
+            options = " or ".join(unit for unit in _USUAL_UNITS if normalised(unit) in _QUANTITIES[quantity][0])
+            raise ValueError(f"the unit of column {strange[quantity][:40]!r} is not {options or 'blank'}")
+    if missing := [quantity for quantity in six if quantity not in candidates]:
+        raise ValueError(f"the header has no column for {', '.join(missing)}; a state needs {', '.join(six)}")
+    used = {q: found for q, found in candidates.items() if q in six or q not in CARTESIAN + CLASSICAL + ANOMALIES}
+    if {"norad_cat_id", "object_id"} == {normalised(column.label) for column in used.get("id", [])}:
+        used["id"] = [column for column in used["id"] if normalised(column.label) == "norad_cat_id"]
+    for quantity, (first, *others) in used.items():
+        if others:
+            raise ValueError(
+                f"columns {first.label[:40]!r} and {others[0].label[:40]!r} could both be the {quantity}; rename one"
+            )
+        if not first.unit and _QUANTITIES[quantity][0] is _ANGLE:
+            raise ValueError(
+                f"column {first.label!r} could be in degrees or radians; name it {quantity}_deg or {quantity}_rad"
+            )
+    return six, {quantity: found[0] for quantity, found in used.items()}
+
+
+def unused_column_doubt(label: str, cell: str, epoch: Column | None) -> str | None:
+    """Raises if leaving this column out would surely mislead, and gives a warning's text if it might."""
+    name, label = normalised(label), label[:40]
+    if not epoch and (_DATE.search(cell) or (cell and _DATE_LABEL.search(name))):
+        raise ValueError(
+            f"column {label!r} is not supported; give ISO dates in a column epoch or epoch_tai, or remove it"
+        )
+    if epoch and _CLOCK.fullmatch(cell):
+        raise ValueError(f"column {label!r} holds a time of day; join it to the date in column {epoch.label[:40]!r}")
+    if _OTHER_SETTING.fullmatch(cell):
+        raise ValueError(f"column {label!r} says {cell}; name it frame, time_system or center, or remove it")
+    if _OFFSET_LABEL.fullmatch(name) and not (epoch and epoch.label == "utc"):  # our own output has both
+        return f"column {label!r} is not used: each state is taken to be at {'its epoch' if epoch else 'time 0'}"
+    return None
+
+
+def title_doubt(title: str, columns: dict[str, Column]) -> str | None:
+    if "frame" not in columns and (match := _OTHER_SETTING.search(title)):
+        return f"the title mentions {match[0]}, but only the columns frame, time_system and center count"
+    return None

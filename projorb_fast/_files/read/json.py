@@ -1,0 +1,49 @@
+"""OMMs in JSON: a list of flat objects, one object, or one on each line."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from .ccsds import Message
+from .records import Unreadable
+
+START = re.compile(r"\s*(\{|\[\s*([\[{\]\"]|$))")
+_BETWEEN = re.compile(r"[\s,]*")
+# Numbers stay text, as Space-Track sends them. An object becomes a tuple of pairs, so that a repeated key shows.
+_DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple, strict=False)
+
+
+def _message(item: Any, line: int) -> Message:
+    message = Message("OMM", line)
+    if not isinstance(item, tuple):
+        message.fail(line, "expected an object with the keywords of an OMM")
+        return message
+    for key, value in item:
+        if isinstance(value, str):
+            # An escape can name half a character, which no output could hold.
+            message.put(
+                key.upper(), (value if value.isascii() else value.encode(errors="replace").decode()).strip(), line
+            )
+    return message
+
+
+def json_messages(text: str) -> Iterator[Message]:
+    """One object at a time, so that each has its line, and those before a fault still count."""
+    place, line, counted, in_list = 0, 1, 0, False
+    while (place := _BETWEEN.match(text, place).end()) < len(text):  # type: ignore[union-attr]
+        line, counted = line + text.count("\n", counted, place), place
+        if text[place] == "[]"[in_list]:
+            place, in_list = place + 1, not in_list
+            continue
+        try:
+            item, place = _DECODER.raw_decode(text, place)
+        except json.JSONDecodeError as error:
+            raise Unreadable(
+                error.lineno, f"malformed JSON at column {error.colno}: {error.msg}; the rest was not read"
+            ) from None
+        except RecursionError:
+            raise Unreadable(line, "the JSON is nested too deeply; an OMM is one flat object") from None
+        yield _message(item, line)
+    if in_list:
+        raise Unreadable(line, "the JSON list is never closed; is the file cut short?")

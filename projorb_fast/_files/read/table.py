@@ -1,0 +1,150 @@
+"""Tables of Cartesian states, classical elements or OMMs."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ... import classical
+from ..._earth.body import EARTH
+from ..._earth.dates import calendar_seconds
+from ..._mathematics.kepler import advance
+from ..._support.checks import Floats
+from .ccsds import MEAN_KEYS, Message
+from .columns import CARTESIAN, UTC_NAMES, Column, normalised, read_header, title_doubt, unused_column_doubt
+from .records import Collector, Record, Unreadable, parse_id
+from .sheet import Header, decimal_mark, iso_date, plain_number, rows
+from .values import check_centre, parse_frame, parse_number, parse_time_system
+
+_RATIOS = ("cd_area_over_mass", "cr_area_over_mass")
+
+
+def _readable_rows(text: str, header: Header, collector: Collector) -> list[tuple[int, list[str]]]:
+    found = []
+    try:
+        for row in rows(text, header, collector):
+            found.append(row)
+    except Unreadable as error:
+        collector.skip(error.line, error)
+    return found
+
+
+def omm_rows(text: str, header: Header, collector: Collector) -> Iterator[Message]:
+    keys, table = [normalised(label).upper() for label in header.labels], _readable_rows(text, header, collector)
+    if twice := [key for key in keys if key and keys.count(key) > 1]:
+        raise Unreadable(header.line, f"the header has {twice[0][:40]} twice")
+    numeric = [k for k, key in enumerate(keys) if key in (*MEAN_KEYS, "BSTAR")]
+    mark = decimal_mark(((line, cells[k]) for line, cells in table for k in numeric), header.delimiter)
+    for line, cells in table:
+        for k in numeric:
+            cells[k] = plain_number(cells[k], mark)
+        message = Message("OMM", line, dict(zip(keys, cells, strict=False)))
+        try:
+            message.values["EPOCH"] = iso_date(message.values.get("EPOCH", ""))
+        except ValueError as error:
+            message.fail(line, str(error))
+        yield message
+
+
+def _text(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
+
+
+def _record(cells: dict[str, str], columns: dict[str, Column], six: tuple[str, ...], mark: str, row: int) -> Record:
+    """With the table's own six numbers in place of the state."""
+
+    def number(quantity: str) -> float:
+        column = columns[quantity]
+        return parse_number(plain_number(cells[quantity], mark), column.label[:40]) * column.scale
+
+    check_centre(cells.get("center", "EARTH"))
+    frame, date = parse_frame(cells.get("frame") or "GCRF"), None
+    system = stated = parse_time_system(cells.get("time_system", "UTC"))
+    if "epoch" in cells:
+        system = columns["epoch"].unit.upper() or ("UTC" if normalised(columns["epoch"].label) == "utc" else stated)
+        system = "UTC" if system in UTC_NAMES else system
+        if "time_system" in cells and system != stated:
+            raise ValueError(f"the header says {system}, but the row says {stated}")
+        date = calendar_seconds(iso_date(cells["epoch"]), system)
+    elif frame not in ("gcrf", "eme2000"):
+        raise ValueError(f"a state in {frame.upper()} needs a date; add an epoch column")
+    if frame == "itrf" and six != CARTESIAN:
+        raise ValueError("classical elements need an inertial frame, not ITRF")
+    drag, radiation = (number(quantity) if cells.get(quantity) else math.nan for quantity in _RATIOS)
+    if drag < 0 or radiation < 0:
+        raise ValueError("an area over mass is negative")
+    label, name = parse_id(_text(cells.get("id", "")) or str(row)), _text(cells.get("name", ""))
+    return Record(label, name, date, [number(quantity) for quantity in six], frame, system, drag, radiation)
+
+
+def _check_units(numbers: Floats, columns: list[Column], header: Header, collector: Collector) -> None:
+    """Lengths and speeds with no unit are taken for km, out loud, unless they look like metres."""
+    limits = [2e6] * 3 + [100.0] * 3
+    bare = [k for k, column in enumerate(columns) if not column.unit]
+    if not bare:
+        return
+    labels = ", ".join(columns[k].label for k in bare)
+    if np.median(np.max(np.abs(numbers[:, bare]) / np.take(limits, bare), axis=1)) > 1:
+        raise Unreadable(
+            header.line, f"{labels} have no unit and look like metres; put the unit in the header, as in x_m or x_km"
+        )
+    collector.note(header.line, f"{labels} have no unit and are taken as km and km/s; to be sure, write x_km and so on")
+
+
+def _states(numbers: Floats, six: tuple[str, ...]) -> Floats:
+    if six == CARTESIAN:
+        return numbers
+    with np.errstate(all="ignore"):
+        if six[5] == "nu":
+            return classical.to_cartesian(numbers)
+        seconds = numbers[:, 5] * np.sqrt(np.abs(numbers[:, 0]) ** 3 / EARTH.mu)
+        return advance(classical.to_cartesian(numbers * [1, 1, 1, 1, 1, 0]), seconds, EARTH.mu)
+
+
+def _columns(
+    text: str, header: Header, first_row: list[str], collector: Collector
+) -> tuple[tuple[str, ...], dict[str, Column]]:
+    try:
+        six, columns = read_header(header.labels)
+        used, title = (
+            {column.place for column in columns.values()},
+            "\n".join(text.split("\n", header.line)[: header.line - 1]),
+        )
+        unused = [
+            (label, cell)
+            for k, (label, cell) in enumerate(zip(header.labels, first_row, strict=False))
+            if k not in used
+        ]
+        doubts = [title_doubt(title, columns), *(unused_column_doubt(*pair, columns.get("epoch")) for pair in unused)]
+    except ValueError as error:
+        raise Unreadable(header.line, str(error)) from None
+    for doubt in filter(None, doubts):
+        collector.note(header.line, doubt)
+    return six, columns
+
+
+def read_table(text: str, header: Header, collector: Collector) -> None:
+    table, found = _readable_rows(text, header, collector), []
+    six, columns = _columns(text, header, table[0][1] if table else [], collector)
+    numeric = [columns[quantity].place for quantity in (*six, *_RATIOS) if quantity in columns]
+    mark = decimal_mark(((line, cells[k]) for line, cells in table for k in numeric), header.delimiter)
+    if "epoch" in columns and not any(cells[columns["epoch"].place] for _, cells in table):
+        del columns["epoch"]
+    for row, (line, cells) in enumerate(table, start=1):
+        try:
+            named = {quantity: cells[column.place] for quantity, column in columns.items()}
+            found.append((line, _record(named, columns, six, mark, row)))
+        except ValueError as error:
+            collector.skip(line, error)
+    if not found:
+        return
+    numbers = np.array([record.state for _, record in found])
+    _check_units(numbers, [columns[quantity] for quantity in (six if six == CARTESIAN else six[:1])], header, collector)
+    for (line, record), state in zip(found, _states(numbers, six).tolist(), strict=True):
+        try:
+            if math.isnan(sum(state)):
+                raise ValueError("a, e and the anomaly fit no conic; a hyperbola has a < 0 and e > 1")
+            collector.add(record._replace(state=state))
+        except ValueError as error:
+            collector.skip(line, error)

@@ -1,0 +1,53 @@
+"""NumPy archives, written without holding the states in memory."""
+
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..._earth.frames import geodetic
+from ..._model.stream import Stream
+from ..._support.checks import Floats
+from ..archive import PROPAGATION, description
+
+
+def _add_arrays(archive: zipfile.ZipFile, arrays: Mapping[str, Any]) -> None:
+    for name, value in arrays.items():
+        with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+            np.lib.format.write_array(member, np.asarray(value, order="C"), allow_pickle=False)
+
+
+def _add_pieces(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...], pieces: Iterable[Floats]) -> None:
+    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+        np.lib.format.write_array_header_1_0(
+            member, {"descr": np.dtype(float).str, "fortran_order": False, "shape": shape}
+        )
+        for piece in pieces:
+            member.write(np.ascontiguousarray(piece).data.cast("B"))
+
+
+def write_npz(file: BinaryIO, stream: Stream) -> None:
+    setup, count = stream.setup, stream.time_count
+
+    def states() -> Iterator[Floats]:
+        for chunk in stream:
+            if stream.geodetic:
+                spool.write(geodetic(chunk.states).data)  # an archive takes one member at a time
+            yield chunk.states
+
+    with zipfile.ZipFile(file, "w") as archive, TemporaryFile(dir=Path(file.name).parent) as spool:
+        _add_pieces(archive, "times", (count,), stream.times())
+        _add_pieces(archive, "states", (len(stream), count, 6), states())
+        if stream.geodetic:
+            spool.seek(0)
+            _add_pieces(
+                archive, "geodetic", (len(stream), count, 3), map(np.frombuffer, iter(lambda: spool.read(1 << 24), b""))
+            )
+        _add_arrays(
+            archive, description(PROPAGATION, setup, stream.frame) | stream.objects._asdict() | stream.outcome._asdict()
+        )
+        if stream.stm is not None:
+            _add_arrays(archive, {"stm": stream.stm})

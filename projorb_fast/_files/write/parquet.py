@@ -1,0 +1,61 @@
+"""Parquet: the columns of the CSV, with a row group for each chunk."""
+
+import json
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..._model.status import Status, failure_counts
+from ..._model.stream import Chunk, Stream
+from ..._support.extras import extra
+from ..archive import PROPAGATION, description
+from .columns import PLACE, STATE, places
+
+
+def _table(stream: Stream, chunk: Chunk) -> Any:
+    arrow, (rows, times, states) = extra("pyarrow", "Parquet"), chunk
+    count, owner = len(states), np.repeat(np.arange(len(states), dtype=np.int32), len(times))
+    columns = {
+        "id": arrow.array(stream.objects.ids[rows]).take(owner),
+        "name": arrow.DictionaryArray.from_arrays(owner, arrow.array(stream.objects.names[rows])),
+        "time_s": np.tile(times, count),
+    }
+    if stream.setup.epoch:
+        # A timestamp cannot name a leap second, and a blank is better than the wrong second.
+        when = stream.setup.epoch + times
+        dates, leap = (np.tile(a, count) for a in (when.datetime64().astype("datetime64[us]"), when.in_leap_second()))
+        columns["utc"] = arrow.array(dates, arrow.timestamp("us", "UTC"), mask=leap)
+    flat = states.reshape(-1, 6)
+    columns |= zip(STATE, flat.T, strict=True)
+    if stream.geodetic:
+        columns |= zip(PLACE, places(flat).T, strict=True)
+    codes = np.where(np.isnan(flat[:, 0]), stream.outcome.status[rows][owner], 0).astype(np.int8)
+    columns["status"] = arrow.DictionaryArray.from_arrays(codes, [status.name for status in Status])
+    about = {
+        name: np.asarray(value).tolist() for name, value in description(PROPAGATION, stream.setup, stream.frame).items()
+    }
+    return arrow.table(
+        columns,
+        metadata={name: value if isinstance(value, str) else json.dumps(value) for name, value in about.items()},
+    )
+
+
+def write_parquet(file: BinaryIO, stream: Stream) -> None:
+    parquet, empty = extra("pyarrow.parquet", "Parquet"), Chunk(slice(0), np.empty(0), np.empty((0, 0, 6)))
+    with parquet.ParquetWriter(
+        file, _table(stream, empty).schema, use_dictionary=["id", "name", "time_s", "utc", "status"]
+    ) as writer:
+        for chunk in stream:
+            writer.write_table(_table(stream, chunk))
+        failures = {cause.name: count for cause, count in failure_counts(stream.outcome.status).items()}
+        writer.add_key_value_metadata({"failures": json.dumps(failures)})
+
+
+def stored_failures(path: Path) -> dict[Status, int] | None:
+    """None unless the file is there and whole."""
+    try:
+        text = extra("pyarrow.parquet", "Parquet").read_metadata(path).metadata[b"failures"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    return {Status[name]: count for name, count in json.loads(text).items()}

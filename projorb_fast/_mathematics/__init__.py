@@ -1,0 +1,1 @@
+"""The parts of the public mathematics that its modules share."""

@@ -1,0 +1,17 @@
+"""What an output records of the run that made it."""
+
+from typing import NamedTuple
+
+from .._earth.body import Body
+from .._earth.dates import Instant
+
+
+class Setup(NamedTuple):
+    epoch: Instant | None
+    body: Body
+    forces: tuple[str, ...]  # each as it would be written in Python
+    formulation: str
+    method: str
+    tol: float
+    step: float | None
+    min_radius: float

@@ -1,0 +1,79 @@
+"""A propagation of any size as a series of chunks of bounded size."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .._earth.frames import from_gcrf
+from .._support.checks import Floats
+from .catalog import Objects
+from .setup import Setup
+from .status import Outcome
+
+CHUNK_STATES, CHUNK_TIMES = 500_000, 100_000
+
+
+class Chunk(NamedTuple):
+    rows: slice  # of the catalog
+    times: Floats
+    states: Floats  # (rows, times, 6); overwritten by the next chunk
+
+
+class Stream(ABC):
+    """Iterating gives chunks in order of object, then time. `outcome` is complete for those given so far."""
+
+    outcome: Outcome
+    stm: Floats | None = None
+
+    def __init__(self, objects: Objects, setup: Setup, frame: str, time_count: int) -> None:
+        """`frame` is one of FRAMES, or "geodetic" for ITRF with latitude, longitude and height beside it."""
+        if setup.epoch is None and frame != "gcrf":
+            raise ValueError(f"frame {frame} needs a date; give the epoch")
+        self.objects, self.setup, self.time_count = objects, setup, time_count
+        self.frame, self.geodetic = "itrf" if frame == "geodetic" else frame, frame == "geodetic"
+
+    def __len__(self) -> int:
+        return len(self.objects.ids)
+
+    @abstractmethod
+    def times(self) -> Iterator[Floats]:
+        """In pieces."""
+
+    @abstractmethod
+    def gcrf_chunks(self) -> Iterator[Chunk]: ...
+
+    def cuts(self, most_rows: int = CHUNK_STATES) -> Iterator[tuple[slice, int, Floats]]:
+        """The rows, the index of the first time, and the times of each chunk."""
+        height = 1 if self.time_count > CHUNK_TIMES else min(most_rows, CHUNK_STATES // max(self.time_count, 1))
+        for first in range(0, len(self), height):
+            for piece, times in enumerate(self.times()):
+                yield slice(first, min(first + height, len(self))), piece * CHUNK_TIMES, times
+
+    def __iter__(self) -> Iterator[Chunk]:
+        for chunk in self.gcrf_chunks():
+            if self.setup.epoch and self.frame != "gcrf":
+                chunk = chunk._replace(states=from_gcrf(self.frame, self.setup.epoch + chunk.times, chunk.states))
+            yield chunk
+
+
+class Stored(Stream):
+    """States that are in memory already."""
+
+    def __init__(
+        self,
+        objects: Objects,
+        setup: Setup,
+        frame: str,
+        times: Floats,
+        states: Floats,
+        outcome: Outcome,
+        stm: Floats | None,
+    ) -> None:
+        super().__init__(objects, setup, frame, len(times))
+        self.all_times, self.states, self.outcome, self.stm = times, states, outcome, stm
+
+    def times(self) -> Iterator[Floats]:
+        return (self.all_times[first : first + CHUNK_TIMES] for first in range(0, self.time_count, CHUNK_TIMES))
+
+    def gcrf_chunks(self) -> Iterator[Chunk]:
+        return (Chunk(rows, times, self.states[rows, first : first + len(times)]) for rows, first, times in self.cuts())

@@ -1,0 +1,132 @@
+"""The one entry point for integrating orbits."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from projorb_kernels.integrators.layout import Record
+
+from .._earth.body import EARTH, Body
+from .._forces.base import Force
+from .._model.catalog import Catalog, Objects
+from .._model.status import Status, describe_failures, failure_counts
+from .._run.engine import integrate
+from .._run.job import DEFAULT_FORCES, DEFAULT_MAX_STEPS, DEFAULT_TOL, check_times, make_job
+from .._run.remote import integrate_on
+from .._support.checks import Floats
+from .._support.progress import progress_bar
+from .._support.room import require_memory
+from .._support.warning import each_warning_once, warn
+from .result import Result
+
+
+def _check_out(out: Any, shape: tuple[int, ...], inputs: Floats) -> Floats:
+    if out is None:
+        return np.empty(shape)
+    if not isinstance(out, np.ndarray) or out.dtype != np.float64:
+        raise TypeError(f"out must be a float64 array, such as np.empty({shape})")
+    if out.shape != shape or not (out.flags.c_contiguous and out.flags.writeable and out.flags.aligned):
+        raise ValueError(f"out must be writable, C-contiguous and of shape {shape}, such as np.empty({shape})")
+    if np.may_share_memory(out, inputs):
+        raise ValueError("out overlaps orbits; pass a copy of the orbits")
+    return out
+
+
+def propagate(
+    orbits: ArrayLike | Catalog,
+    times: ArrayLike,
+    *,
+    epoch: Any = None,
+    body: Body = EARTH,
+    forces: Iterable[Force] = DEFAULT_FORCES,
+    formulation: str = "projective",
+    method: str = "dop853",
+    tol: float = DEFAULT_TOL,
+    step: float | None = None,
+    min_radius: float | None = None,
+    max_steps: int = DEFAULT_MAX_STEPS,
+    stm: bool = False,
+    out: Floats | None = None,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Result:
+    """Integrate orbits to the given times. Units are km, km/s and s; axes are inertial.
+
+    Args:
+        orbits: states (6,) or (n, 6) at time 0, or a `Catalog`, whose objects start at their own epochs.
+        times: SI seconds from `epoch`, a scalar or (m,), in any order and of either sign.
+        epoch: the UTC date of time 0 (ISO text, `datetime` or `datetime64`). With one, states are
+            GCRF; with none, z is the pole. A catalog defaults to its latest epoch.
+        body: the central body.
+        forces: the perturbations; `()` is Kepler motion.
+        formulation: the variables to integrate.
+        method: "dop853" or "rk45".
+        tol: the error allowed in one step, as a fraction of the radius and the speed.
+        step: a fixed step in place of error control, in the formulation's own variable (rad or s).
+        min_radius: an orbit stops where it falls to this radius; by default the body's, 0 for never.
+        max_steps: an orbit stops after this many steps.
+        stm: also give `Result.stm`, the derivative of each state with respect to its orbit's starting state.
+        out: a C-contiguous float64 array to hold the states.
+        threads: at most this many; by default all cores. The result does not depend on it.
+        executor: run the orbits in parts on this `concurrent.futures.Executor`, by default one thread each.
+        progress: show a progress bar.
+
+    A fault in one orbit gives that orbit a status and NaN from there on, and the call one warning.
+    """
+    job = make_job(
+        orbits,
+        epoch=epoch,
+        body=body,
+        forces=forces,
+        formulation=formulation,
+        method=method,
+        tol=tol,
+        step=step,
+        min_radius=min_radius,
+        max_steps=max_steps,
+        threads=threads,
+        executor=executor,
+    )
+    times = check_times(times).copy()
+    single = not isinstance(orbits, Catalog) and len(job) == 1 and np.ndim(orbits) == 1
+    doubles = 6 * (out is None) + Record.STATE_AND_STM * bool(stm)
+    require_memory(8 * doubles * len(job) * times.size, "the results", "use fewer times or orbits, or the command line")
+    states = _check_out(out, (*(() if single else (len(job),)), *times.shape, 6), job.states)
+    grid, table = times.ravel(), np.asarray(states).reshape(len(job), times.size, 6)
+
+    records = np.empty((len(job), times.size, Record.STATE_AND_STM)) if stm else table
+
+    ascending = grid.size < 2 or (grid[1:] >= grid[:-1]).all()
+    with each_warning_once(), progress_bar(progress) as show:
+        run = partial(integrate_on, executor) if executor else integrate
+        status, stop_time, evaluations = run(job, grid if ascending else np.sort(grid), records, show)
+    if not ascending:
+        _unsort(records, np.argsort(np.argsort(grid)))
+    if stm:
+        table[:] = records[..., :6]
+    if failed := np.count_nonzero(status):
+        warn(f"{failed:,} of {len(job):,} orbits stopped early: {describe_failures(failure_counts(status))}")
+    return Result(
+        states=states,
+        times=times,
+        epoch=job.epoch.text() if job.epoch else None,
+        status=Status(status[0]) if single else status,
+        stop_time=stop_time[0] if single else stop_time,
+        evaluations=evaluations[0] if single else evaluations,
+        stm=records[..., 6:].reshape(*states.shape, 6) if stm else None,
+        _objects=Objects.of(orbits) if isinstance(orbits, Catalog) else None,
+        _source=replace(job, states=job.states.copy()),
+    )
+
+
+def _unsort(table: Floats, ranks: Any) -> None:
+    """Put the times back in the caller's order, a few orbits at a time to need no second table."""
+    rows = max(1, 100_000 // len(ranks))
+    for first in range(0, len(table), rows):
+        table[first : first + rows] = table[first : first + rows, ranks]

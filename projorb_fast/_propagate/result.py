@@ -1,0 +1,128 @@
+"""What `propagate` returns."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from projorb_kernels.integrators.layout import Record
+
+from .._earth.frames import FRAMES, from_gcrf, geodetic
+from .._files.read.npz import read_propagation
+from .._files.write import write
+from .._model.catalog import Objects
+from .._model.setup import Setup
+from .._model.status import Outcome
+from .._model.stream import Stored
+from .._run.engine import solve
+from .._run.job import Job
+from .._support.checks import Floats, choice
+from ..elements import from_cartesian
+
+
+class OsculatingElements(NamedTuple):
+    """`po.elements.to_cartesian(elements, tau)` gives the states back."""
+
+    elements: Floats
+    """(Q, P, U, W); shape: orbits' shape + times' shape + (8,)."""
+    tau: Floats
+    """In rad; shape: orbits' shape + times' shape."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """States and the fate of each orbit. For a single orbit, the per-orbit fields are scalars."""
+
+    states: Floats
+    """x, y, z in km and vx, vy, vz in km/s; shape: orbits' shape + times' shape + (6,)."""
+    times: Floats
+    """SI seconds from `epoch`, as they were given."""
+    epoch: str | None
+    """The UTC date of time 0 as ISO text. With one, states are GCRF."""
+    status: Any
+    """A `Status` per orbit. If both directions of time failed, that of the forward one."""
+    stop_time: Any
+    """When each orbit stopped, in s; NaN if it did not."""
+    evaluations: Any
+    """Force evaluations that each orbit's steps took, rejected ones included.
+
+    It does not depend on the output grid: DOP853's four more for a step that holds an output are left out.
+    """
+
+    stm: Floats | None
+    """With `stm=True`, ∂state/∂(starting state); shape: orbits' shape + times' shape + (6, 6)."""
+    _objects: Objects | None
+    _source: Job | Setup  # a file does not hold enough to run the job again
+
+    @property
+    def ids(self) -> Any:
+        """The catalog's ids; None if the orbits were plain states."""
+        return self._objects and self._objects.ids
+
+    @property
+    def names(self) -> Any:
+        return self._objects and self._objects.names
+
+    def save(self, path: str | os.PathLike[str], frame: str = "GCRF") -> None:
+        """Write .npz, .csv, .oem or .parquet, as the command line does. `frame` may also be "geodetic"."""
+        count, times = np.size(self.status), self.times.ravel()
+        outcome = Outcome(np.array(self.status, np.int8, ndmin=1), np.ravel(self.stop_time), np.ravel(self.evaluations))
+        stm = None if self.stm is None else self.stm.reshape(count, len(times), 6, 6)
+        states, objects = self.states.reshape(count, len(times), 6), self._objects or Objects.numbered(count)
+        setup = self._source
+        if isinstance(setup, Job):
+            objects, setup = setup.with_coefficients(objects), setup.setup()
+        write(
+            Path(path),
+            Stored(objects, setup, choice(frame, "frame", (*FRAMES, "geodetic")), times, states, outcome, stm),
+        )
+
+    def states_in(self, frame: str) -> Floats:
+        """The states in "GCRF", "EME2000", "TEME" or "ITRF"; in ITRF, velocity is over the ground. Needs a date."""
+        frame = choice(frame, "frame", FRAMES)
+        if self._source.epoch is None:
+            raise ValueError("frames and geodetic places need a date: pass epoch to propagate")
+        return from_gcrf(frame, self._source.epoch + self.times, self.states)
+
+    def geodetic(self) -> Floats:
+        """WGS 84 latitude and longitude (east) in rad, and height in km: (..., 3). Needs a date."""
+        return geodetic(self.states_in("itrf"))
+
+    def elements(self) -> OsculatingElements:
+        """The paper's osculating elements and the angle τ, which is 0 at each orbit's starting state.
+
+        Summing τ takes one more propagation. Both are NaN once an orbit has stopped, or has too
+        little angular momentum for them (semi-latus rectum under 1e-4 of the radius).
+        """
+        if not isinstance(self._source, Job):
+            raise ValueError("a loaded result has no τ; use po.elements.from_cartesian(result.states)")
+        job = (
+            self._source
+            if self._source.formulation == "projective"
+            else replace(self._source, formulation="projective", step=None)
+        )
+        times, places = np.unique(self.times.ravel(), return_inverse=True)
+        records, _ = solve(job, times, Record.STATE_AND_ANGLE)
+        tau = records[:, places, -1].reshape(self.states.shape[:-1])
+        with np.errstate(all="ignore"):
+            return OsculatingElements(from_cartesian(self.states, tau, job.body.mu), tau)
+
+    def __repr__(self) -> str:
+        failed = np.count_nonzero(self.status)
+        return f"<Result: states {self.states.shape}, {np.size(self.status) - failed:,} OK, {failed:,} stopped>"
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """The `Result` that `Result.save` or `projorb propagate` stored in an .npz, with states (n, m, 6) in GCRF."""
+    stored = read_propagation(Path(path))
+    return Result(
+        states=stored.states,
+        times=stored.all_times,
+        epoch=stored.setup.epoch.text() if stored.setup.epoch else None,
+        stm=stored.stm,
+        **stored.outcome._asdict(),
+        _objects=stored.objects,
+        _source=stored.setup,
+    )

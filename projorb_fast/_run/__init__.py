@@ -1,0 +1,1 @@
+"""Takes a checked job through the kernels, here or on an executor."""

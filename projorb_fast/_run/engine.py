@@ -1,0 +1,164 @@
+"""Turns a job into legs for the stepping loop: forward, then backward, with Cowell as the fallback."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from projorb_kernels.geometry.vectors import Vector
+from projorb_kernels.integrators.layout import Code, Record, Setting
+from projorb_kernels.integrators.runge_kutta.loop import Leg
+from projorb_kernels.integrators.runge_kutta.model import Model
+from projorb_kernels.integrators.runge_kutta.pairs import METHODS
+from projorb_kernels.integrators.runge_kutta.routines import block_width
+from projorb_kernels.integrators.runge_kutta.runner import run_leg
+from projorb_kernels.integrators.runge_kutta.worker import Orbits
+from projorb_kernels.lanes.duals import from_record, to_record
+
+from .._forces.base import Scene, Term
+from .._forces.maneuvers import Impulse
+from .._model.status import Outcome
+from .._support.checks import Floats
+from .._support.warning import warn
+from .job import Job
+
+_model = cache(Model)  # a model works out its layout once, which matters in a call for one orbit
+
+
+def _parameter_table(terms: list[Term], count: int) -> Floats:
+    columns = [column for term in terms for column in term.parameters]
+    shared = all(isinstance(column, float) or np.ndim(column) == 0 for column in columns)
+    table = np.empty((1 if shared else count, len(columns)))
+    for place, column in enumerate(columns):
+        table[:, place] = column
+    return table
+
+
+def _settings(job: Job, terms: list[Term], direction: int, end: float) -> Floats:
+    values = {
+        Setting.MU: job.body.mu,
+        Setting.TOLERANCE: job.tol,
+        Setting.FIXED_STEP: job.step or 0.0,
+        Setting.MIN_RADIUS: job.min_radius,
+        Setting.MAX_STEPS: job.max_steps,
+        Setting.DIRECTION: direction,
+        Setting.END_TIME: end,
+    }
+    settings = np.zeros(Setting.TABLES + len(terms))
+    for setting, value in values.items():
+        settings[setting] = value
+    for place, term in enumerate(terms, start=Setting.TABLES):
+        if term.table is not None:
+            settings.view(np.int64)[place] = term.table.ctypes.data
+    return settings
+
+
+def _first_records(states: Floats, record: Record) -> Floats:
+    records = np.zeros((len(states), record))
+    records[:, :6] = states
+    if record.slopes:
+        records[:, 6:] = np.eye(6).ravel()
+    return records
+
+
+def _run(job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, end: float, report: Any) -> None:
+    """Take the orbits to the time `end` under these terms."""
+    kernels, record = tuple(term.kernel for term in terms), Record(orbits.out.shape[2])
+    model = _model(job.formulation, job.method, kernels, block_width(), record)
+    orbits, settings = (
+        orbits._replace(parameters=_parameter_table(terms, len(job))),
+        _settings(job, terms, direction, end),
+    )
+    run_leg(model, settings, orbits, leg, job.threads, report)
+    if np.count_nonzero(orbits.status == Code.NEEDS_COWELL.value):
+        if not model.arc.in_time:
+            settings[Setting.FIXED_STEP] = 0.0  # an angle means nothing to Cowell's equations
+        fallback = replace(model, formulation="cowell")
+        run_leg(fallback, settings, orbits, leg._replace(entry_status=Code.NEEDS_COWELL.value), job.threads)
+
+
+def _burn(impulse: Impulse, job: Job, orbits: Orbits, direction: int) -> None:
+    # An orbit that starts at the very time is from before the burn, so going backward it has none to undo.
+    rows = (orbits.clock == impulse.time) & (orbits.status == Code.OK) & ((direction > 0) | (job.starts > impulse.time))
+    if direction < 0 and (rows & impulse._may_have_reversed(orbits.states[:, :6])).any():
+        warn(f"the impulse at {impulse.time:g} s may have reversed the motion; it is undone as if it had not")
+    slopes = Record(orbits.states.shape[1]).slopes
+    state = from_record(list(orbits.states.T), slopes)
+    record = to_record([*state[:3], *impulse._velocity(Vector(*state[:3]), Vector(*state[3:]), direction)], slopes)
+    orbits.states[rows, : len(record)] = np.transpose(record)[rows]
+
+
+def _start_range(job: Job) -> tuple[float, float]:
+    return (job.starts.min(), job.starts.max()) if isinstance(job.starts, np.ndarray) else (job.starts, job.starts)
+
+
+def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: Callable[[float], None]) -> None:
+    """Go one way in time, in legs that end wherever a force starts or stops. Each leg is smooth."""
+    times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
+    first, last = (_start_range(job)[0], times[-1]) if direction > 0 else (times[0], _start_range(job)[1])
+    changes = {time for term in terms for time in (term.start, term.stop)} | {impulse.time for impulse in impulses}
+    breaks = sorted((time for time in changes if first <= time < last), reverse=direction < 0)
+    previous, final = (first, last)[::direction]
+    for done, end in enumerate([*breaks, final]):
+        low, high, more = min(previous, end), max(previous, end), done < len(breaks)
+        # An output at a break is the state before it in time: forward this leg writes it, backward the next.
+        cursor_end = int(times.searchsorted(end, "right")) - (direction < 0) if more or direction > 0 else -1
+        active, leg = (
+            [term for term in terms if term.start <= low and high <= term.stop],
+            Leg(Code.OK.value, cursor_end, more),
+        )
+        _run(
+            job,
+            active,
+            orbits,
+            leg,
+            direction,
+            end,
+            lambda share, done=done: report((done + share) / (len(breaks) + 1)),
+        )
+        for impulse in impulses:
+            if more and impulse.time == end:
+                _burn(impulse, job, orbits, direction)
+        previous = end
+
+
+def integrate(job: Job, times: Floats, out: Floats, on_progress: Callable[[float], None] | None = None) -> Outcome:
+    """Fill `out` (n, m, k), where k selects the `Record`, for ascending `times` (m,).
+
+    `on_progress` is told the share that is done.
+    """
+    count, times = len(job), np.array(times, np.float64)
+    status, stop_time, steps = Outcome.blank(count)
+    if not (count and len(times)):
+        return Outcome(status, stop_time, steps)
+    earliest, latest = _start_range(job)
+    scene = Scene(job.body, job.epoch, job.starts, (min(earliest, times[0]), max(latest, times[-1])), job.states[0])
+    terms, first_ahead = [term for force in job.forces if (term := force._term(scene))], np.empty(count, np.int64)
+    first_ahead[:] = times.searchsorted(job.starts)
+    directions = [1] * bool(earliest <= times[-1]) + [-1] * bool(latest > times[0])
+
+    for done, direction in enumerate(directions):
+
+        def report(share: float, done: int = done) -> None:
+            if on_progress:
+                on_progress((done + share) / len(directions))
+
+        records, clock = _first_records(job.states, Record(out.shape[2])), np.full(count, job.starts)
+        orbits = Orbits(
+            None, times, records, clock, first_ahead - (direction < 0), np.zeros(count, np.int8), steps, out
+        )
+        _sweep(job, terms, orbits, direction, report)
+        if np.count_nonzero(orbits.status):
+            failed = (orbits.status != Code.OK) & (status == Code.OK)
+            status[failed], stop_time[failed] = orbits.status[failed], clock[failed]
+    return Outcome(status, stop_time, steps * METHODS[job.method].step_stages)
+
+
+def solve(
+    job: Job, times: Floats, record: int = Record.STATE, on_progress: Callable[[float], None] | None = None
+) -> tuple[Floats, Outcome]:
+    """`integrate` into new records (n, m, record)."""
+    out = np.empty((len(job), len(times), record))
+    return out, integrate(job, times, out, on_progress)

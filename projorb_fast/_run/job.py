@@ -1,0 +1,138 @@
+"""A checked request to propagate, which can be cut into parts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from projorb_kernels.formulations import FORMULATIONS
+from projorb_kernels.integrators.runge_kutta.pairs import METHODS
+from projorb_kernels.runtime.threads import available_threads
+
+from .._earth.body import EARTH, Body, is_earth
+from .._earth.dates import Instant, parse_date
+from .._forces.base import Force, check_forces, fit_to_orbits
+from .._forces.gravity import J2
+from .._model.catalog import Catalog, Objects
+from .._model.setup import Setup
+from .._support.checks import Floats, choice, finite, floats, number, whole_number
+from .parallel import check_executor
+
+DEFAULT_FORCES = (J2(),)
+DEFAULT_TOL, DEFAULT_MAX_STEPS = 1e-10, 10_000_000
+_TIGHTEST_TOL, _LOOSEST_TOL = 1e-16, 1e-2
+
+
+@dataclass(frozen=True)
+class Job:
+    states: Floats  # (n, 6)
+    starts: Any  # the time of the states: one float, or one per orbit
+    epoch: Instant | None
+    body: Body
+    forces: tuple[Force, ...]
+    formulation: str
+    method: str
+    tol: float
+    step: float | None
+    min_radius: float
+    max_steps: int
+    threads: int
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def part(self, rows: Any) -> Job:
+        starts = self.starts[rows] if np.ndim(self.starts) else self.starts
+        return replace(
+            self, states=self.states[rows], starts=starts, forces=tuple(force._part(rows) for force in self.forces)
+        )
+
+    def setup(self) -> Setup:
+        forces = tuple(map(repr, self.forces))
+        return Setup(self.epoch, self.body, forces, self.formulation, self.method, self.tol, self.step, self.min_radius)
+
+    def with_coefficients(self, objects: Objects) -> Objects:
+        """A run goes on with the coefficients that it had, which need not be the catalog's."""
+        used = {
+            name: np.full(len(self), vars(force)[name])
+            for force in self.forces
+            for name in vars(force).keys() & Objects._fields
+        }
+        return objects._replace(**used)
+
+
+def check_times(times: Any) -> Floats:
+    array = finite(times, "times")
+    if array.ndim > 1:
+        raise ValueError(f"times must be one number or have shape (m,), not {array.shape}; all orbits share them")
+    return array
+
+
+def _check_orbits(orbits: Any, epoch: Instant | None) -> tuple[Floats, Any, Instant | None]:
+    if isinstance(orbits, Catalog):
+        if not (len(orbits) and (dates := orbits._instants)):
+            return orbits.states, 0.0, epoch
+        epoch = epoch or dates[np.argmax(dates - dates[0])]
+        return orbits.states, dates - epoch, epoch
+    if isinstance(orbits, str) or hasattr(orbits, "__fspath__"):
+        raise TypeError("orbits must be states or a Catalog; open a file with read_catalog(path)")
+    states = floats(orbits, "orbits")
+    if states.shape == (0,):
+        return np.empty((0, 6)), 0.0, epoch
+    if states.ndim not in (1, 2) or states.shape[-1] != 6:
+        raise ValueError(f"orbits must have shape (6,) or (n, 6), as x, y, z, vx, vy, vz; not {states.shape}")
+    return states.reshape(-1, 6), 0.0, epoch
+
+
+def make_job(
+    orbits: Any,
+    *,
+    epoch: Any = None,
+    body: Body = EARTH,
+    forces: Any = DEFAULT_FORCES,
+    formulation: str = "projective",
+    method: str = "dop853",
+    tol: float = DEFAULT_TOL,
+    step: float | None = None,
+    min_radius: float | None = None,
+    max_steps: int = DEFAULT_MAX_STEPS,
+    threads: int | None = None,
+    executor: Any = None,
+) -> Job:
+    """Check the arguments of `propagate`."""
+    if not isinstance(body, Body):
+        raise TypeError(f"body must be EARTH or a Body(mu, radius, ...), not {body!r}")
+    states, starts, epoch = _check_orbits(orbits, None if epoch is None else parse_date(epoch, "epoch"))
+    if epoch is not None and not is_earth(body):
+        raise ValueError(
+            "with an epoch or a Catalog, states are GCRF and body must be Earth in km; leave the epoch out"
+        )
+    if isinstance(orbits, Catalog) and orbits._mu and abs(body.mu / orbits._mu - 1) > 1e-3:
+        raise ValueError(f"these states are from a run about a body with mu = {orbits._mu:g}; pass that as body")
+    formulation = choice(formulation, "formulation", FORMULATIONS)
+    tol = number(tol, "tol")
+    if not _TIGHTEST_TOL <= tol <= _LOOSEST_TOL:
+        raise ValueError(f"tol must be between {_TIGHTEST_TOL:g} and {_LOOSEST_TOL:g}, not {tol:g}")
+    if step is not None:
+        step, largest = number(step, "step", above=0), FORMULATIONS[formulation].largest_step
+        if step > largest:
+            raise ValueError(f"step is an angle in formulation {formulation!r}: at most {largest:g} rad, not {step:g}")
+    if check_executor(executor) and threads is None:
+        threads = 1  # the executor decides how many parts run at once
+    dated = epoch is not None or not len(states)
+    return Job(
+        states,
+        starts,
+        epoch,
+        body,
+        fit_to_orbits(check_forces(forces), len(states), orbits if isinstance(orbits, Catalog) else None, dated),
+        formulation,
+        choice(method, "method", METHODS),
+        tol,
+        step,
+        body.radius if min_radius is None else number(min_radius, "min_radius", least=0),
+        whole_number(max_steps, "max_steps", 1),
+        available_threads() if threads is None else min(whole_number(threads, "threads", 1), available_threads()),
+    )

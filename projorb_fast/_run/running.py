@@ -1,0 +1,85 @@
+"""A job that is integrated chunk by chunk, as a writer asks for its states."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._model import stream
+from .._model.catalog import Objects
+from .._model.status import Outcome
+from .._model.stream import Chunk, Stream
+from .._support.checks import Floats
+from .engine import integrate
+from .job import Job
+from .remote import part_size, remote_parts
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Ascending times between 0 and `span`, `every` apart from 0, and the end itself. Never held whole."""
+
+    span: float
+    every: float
+
+    def __post_init__(self) -> None:
+        if abs(self.span) / self.every > 1e15:
+            raise ValueError(f"{abs(self.span) / self.every:.0e} times would fit on no disk; use fewer")
+
+    def __len__(self) -> int:
+        # A last interval that only rounding made is no interval.
+        return math.ceil(abs(self.span) / self.every * (1 - 1e-14)) + 1
+
+    def pieces(self) -> Iterator[Floats]:
+        count = len(self)
+        for first in range(0, count, stream.CHUNK_TIMES):
+            index = np.arange(first, min(first + stream.CHUNK_TIMES, count), dtype=np.float64)
+            steps = index if self.span >= 0 else index - (count - 1)
+            yield np.where(np.abs(steps) == count - 1, self.span, steps * self.every)
+
+
+class Running(Stream):
+    """States that are computed as they are written.
+
+    Steps do not depend on the grid, so each piece of it can start afresh and give the same bits.
+    """
+
+    def __init__(
+        self,
+        objects: Objects,
+        job: Job,
+        frame: str,
+        grid: Grid,
+        on_progress: Callable[[float], None] | None = None,
+        executor: Executor | None = None,
+    ) -> None:
+        super().__init__(job.with_coefficients(objects), job.setup(), frame, len(grid))
+        self.job = job
+        self.grid, self.on_progress, self.executor, self.outcome = grid, on_progress, executor, Outcome.blank(len(job))
+        self._done = 0  # states
+
+    def times(self) -> Iterator[Floats]:
+        return self.grid.pieces()
+
+    def _report(self, states: int, share: float) -> None:
+        if self.on_progress:
+            self.on_progress((self._done + share * states) / (len(self.job) * self.time_count))
+
+    def _here(self, parts: Iterable[tuple[Job, Floats]]) -> Iterator[tuple[Floats, Outcome]]:
+        buffer = np.empty(6 * min(stream.CHUNK_STATES, len(self.job) * self.time_count))
+        for job, times in parts:
+            states = buffer[: len(job) * len(times) * 6].reshape(len(job), len(times), 6)
+            yield states, integrate(job, times, states, partial(self._report, len(job) * len(times)))
+
+    def gcrf_chunks(self) -> Iterator[Chunk]:
+        most_rows = part_size(len(self.job), 6 * self.time_count) if self.executor else stream.CHUNK_STATES
+        parts = ((self.job.part(rows), times) for rows, _, times in self.cuts(most_rows))
+        results = remote_parts(parts, 6, self.executor) if self.executor else self._here(parts)
+        for (rows, _, times), (states, outcome) in zip(self.cuts(most_rows), results, strict=True):
+            self.outcome.record(rows, outcome)
+            self._done += states.size // 6
+            self._report(0, 0.0)
+            yield Chunk(rows, times, states)

@@ -1,0 +1,1 @@
+"""Checks, warnings and file handling that know nothing of orbits."""
