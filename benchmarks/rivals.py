@@ -20,12 +20,12 @@ HEYOKA_TOLERANCES = [float(np.exp(-2 * (order - 1.5))) for order in range(6, 23)
 
 
 @cache
-def j2_system():
+def j2_system(j2=J2):
     """In units of Earth's radius and μ, with one power of r² and the rest derived from it."""
     x, y, z, vx, vy, vz = hy.make_vars("x", "y", "z", "vx", "vy", "vz")
     r2 = hy.sum([x**2, y**2, z**2])
     central = r2**-1.5
-    oblate = 1.5 * J2 * central / r2
+    oblate = 1.5 * j2 * central / r2
     common = oblate * (5.0 * (z**2 / r2) - 1.0) - central
     return ((x, vx), (y, vy), (z, vz), (vx, x * common), (vy, y * common), (vz, z * (common - 2.0 * oblate)))
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from projorb_kernels.formulations import FORMULATIONS
-from projorb_kernels.integrators.runge_kutta.pairs import METHODS
+from projorb_kernels.integrators import AUTO, METHODS
 
 from .forces import forces_option
 
@@ -73,7 +73,7 @@ time_options = together(
 integrator_options = together(
     forces_option,
     click.option("--formulation", type=FORMULATION, default="projective"),
-    click.option("--method", type=METHOD, default="dop853"),
+    click.option("--method", type=METHOD, default=AUTO),
     click.option("--tol", type=float, default=1e-10, help="Relative error allowed in one step."),
     click.option("--min-radius", type=float, help="Stop an orbit at this radius in km.  [default: Earth's]"),
     click.option("--max-steps", type=int, default=10_000_000, help="Stop an orbit after this many steps."),

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from projorb_kernels.formulations import FORMULATIONS
-from projorb_kernels.integrators.runge_kutta.pairs import METHODS
-from projorb_kernels.integrators.runge_kutta.routines import block_width
+from projorb_kernels.integrators import FALLBACK
+from projorb_kernels.integrators.runge_kutta.model import block_width
+from projorb_kernels.integrators.runge_kutta.pairs import PAIRS as METHODS
 
 from .._earth.dates import DAY
 from .._model.status import Outcome, describe_failures, failure_counts
@@ -95,7 +96,10 @@ def compare(
     if isinstance(orbit, str):
         name = choice(orbit, "orbit", CASES)
         orbit, usual_span, options = CASES[name].state, CASES[name].span, CASES[name].options | options
-    job, span = make_job(orbit, threads=1, **options), usual_span if span is None else number(span, "span")
+    job, span = (
+        make_job(orbit, method=FALLBACK, threads=1, **options),
+        usual_span if span is None else number(span, "span"),
+    )
     if len(job) != 1 or span == 0:
         raise ValueError(f"compare needs one orbit and a span other than 0, not {len(job):,} and {span:g} s")
     pairs = list(product(_names(methods, "methods", METHODS), _names(formulations, "formulations", FORMULATIONS)))

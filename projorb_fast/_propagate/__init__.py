@@ -45,7 +45,7 @@ def propagate(
     body: Body = EARTH,
     forces: Iterable[Force] = DEFAULT_FORCES,
     formulation: str = "projective",
-    method: str = "dop853",
+    method: str = "auto",
     tol: float = DEFAULT_TOL,
     step: float | None = None,
     min_radius: float | None = None,
@@ -66,7 +66,8 @@ def propagate(
         body: the central body.
         forces: the perturbations; `()` is Kepler motion.
         formulation: the variables to integrate.
-        method: "dop853" or "rk45".
+        method: "picard" (a revolution a step, and DOP853 for the orbits that this does not suit), "dop853" or
+            "rk45". "auto" takes "picard" where it gains.
         tol: the error allowed in one step, as a fraction of the radius and the speed.
         step: a fixed step in place of error control, in the formulation's own variable (rad or s).
         min_radius: an orbit stops where it falls to this radius; by default the body's, 0 for never.

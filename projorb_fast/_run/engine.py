@@ -1,20 +1,13 @@
-"""Turns a job into legs for the stepping loop: forward, then backward, with Cowell as the fallback."""
+"""Turns a job into legs for the stepping loop: forward, then backward."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
-from typing import Any
 
 import numpy as np
 
+from projorb_kernels.driver.leg import models, run_leg
+from projorb_kernels.driver.worker import Leg, Orbits
 from projorb_kernels.geometry.vectors import Vector
 from projorb_kernels.integrators.layout import Code, Record, Setting
-from projorb_kernels.integrators.runge_kutta.loop import Leg
-from projorb_kernels.integrators.runge_kutta.model import Model
-from projorb_kernels.integrators.runge_kutta.pairs import METHODS
-from projorb_kernels.integrators.runge_kutta.routines import block_width
-from projorb_kernels.integrators.runge_kutta.runner import run_leg
-from projorb_kernels.integrators.runge_kutta.worker import Orbits
 from projorb_kernels.lanes.duals import from_record, to_record
 
 from .._forces.base import Scene, Term
@@ -24,7 +17,12 @@ from .._support.checks import Floats
 from .._support.warning import warn
 from .job import Job
 
-_model = cache(Model)  # a model works out its layout once, which matters in a call for one orbit
+Progress = Callable[[float], None] | None
+"""Is told the share that is done."""
+
+
+def _part_of(report: Progress, done: int, parts: int) -> Progress:
+    return report and (lambda share: report((done + share) / parts))
 
 
 def _parameter_table(terms: list[Term], count: int) -> Floats:
@@ -63,20 +61,11 @@ def _first_records(states: Floats, record: Record) -> Floats:
     return records
 
 
-def _run(job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, end: float, report: Any) -> None:
+def _run(job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, end: float, report: Progress) -> None:
     """Take the orbits to the time `end` under these terms."""
-    kernels, record = tuple(term.kernel for term in terms), Record(orbits.out.shape[2])
-    model = _model(job.formulation, job.method, kernels, block_width(), record)
-    orbits, settings = (
-        orbits._replace(parameters=_parameter_table(terms, len(job))),
-        _settings(job, terms, direction, end),
-    )
-    run_leg(model, settings, orbits, leg, job.threads, report)
-    if np.count_nonzero(orbits.status == Code.NEEDS_COWELL.value):
-        if not model.arc.in_time:
-            settings[Setting.FIXED_STEP] = 0.0  # an angle means nothing to Cowell's equations
-        fallback = replace(model, formulation="cowell")
-        run_leg(fallback, settings, orbits, leg._replace(entry_status=Code.NEEDS_COWELL.value), job.threads)
+    chosen = models(job.formulation, job.method, tuple(term.kernel for term in terms), Record(orbits.out.shape[2]))
+    orbits = Orbits(_parameter_table(terms, len(job)), *orbits[1:])
+    run_leg(chosen, job.method, _settings(job, terms, direction, end), orbits, leg, job.threads, report)
 
 
 def _burn(impulse: Impulse, job: Job, orbits: Orbits, direction: int) -> None:
@@ -94,7 +83,7 @@ def _start_range(job: Job) -> tuple[float, float]:
     return (job.starts.min(), job.starts.max()) if isinstance(job.starts, np.ndarray) else (job.starts, job.starts)
 
 
-def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: Callable[[float], None]) -> None:
+def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: Progress) -> None:
     """Go one way in time, in legs that end wherever a force starts or stops. Each leg is smooth."""
     times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
     first, last = (_start_range(job)[0], times[-1]) if direction > 0 else (times[0], _start_range(job)[1])
@@ -107,58 +96,53 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
         cursor_end = int(times.searchsorted(end, "right")) - (direction < 0) if more or direction > 0 else -1
         active, leg = (
             [term for term in terms if term.start <= low and high <= term.stop],
-            Leg(Code.OK.value, cursor_end, more),
+            Leg(cursor_end, more),
         )
-        _run(
-            job,
-            active,
-            orbits,
-            leg,
-            direction,
-            end,
-            lambda share, done=done: report((done + share) / (len(breaks) + 1)),
-        )
+        _run(job, active, orbits, leg, direction, end, _part_of(report, done, len(breaks) + 1))
         for impulse in impulses:
             if more and impulse.time == end:
                 _burn(impulse, job, orbits, direction)
         previous = end
 
 
-def integrate(job: Job, times: Floats, out: Floats, on_progress: Callable[[float], None] | None = None) -> Outcome:
+def integrate(job: Job, times: Floats, out: Floats, on_progress: Progress = None) -> Outcome:
     """Fill `out` (n, m, k), where k selects the `Record`, for ascending `times` (m,).
 
     `on_progress` is told the share that is done.
     """
     count, times = len(job), np.array(times, np.float64)
-    status, stop_time, steps = Outcome.blank(count)
+    status, stop_time, evaluations = outcome = Outcome.blank(count)
     if not (count and len(times)):
-        return Outcome(status, stop_time, steps)
+        return outcome
     earliest, latest = _start_range(job)
     scene = Scene(job.body, job.epoch, job.starts, (min(earliest, times[0]), max(latest, times[-1])), job.states[0])
     terms, first_ahead = [term for force in job.forces if (term := force._term(scene))], np.empty(count, np.int64)
     first_ahead[:] = times.searchsorted(job.starts)
     directions = [1] * bool(earliest <= times[-1]) + [-1] * bool(latest > times[0])
 
+    steps, plans = np.zeros(count, np.int64), np.zeros((count, 3))
     for done, direction in enumerate(directions):
-
-        def report(share: float, done: int = done) -> None:
-            if on_progress:
-                on_progress((done + share) / len(directions))
-
         records, clock = _first_records(job.states, Record(out.shape[2])), np.full(count, job.starts)
         orbits = Orbits(
-            None, times, records, clock, first_ahead - (direction < 0), np.zeros(count, np.int8), steps, out
+            None,
+            times,
+            records,
+            clock,
+            first_ahead - (direction < 0),
+            np.zeros(count, np.int8),
+            steps,
+            evaluations,
+            plans,
+            out,
         )
-        _sweep(job, terms, orbits, direction, report)
+        _sweep(job, terms, orbits, direction, _part_of(on_progress, done, len(directions)))
         if np.count_nonzero(orbits.status):
             failed = (orbits.status != Code.OK) & (status == Code.OK)
             status[failed], stop_time[failed] = orbits.status[failed], clock[failed]
-    return Outcome(status, stop_time, steps * METHODS[job.method].step_stages)
+    return outcome
 
 
-def solve(
-    job: Job, times: Floats, record: int = Record.STATE, on_progress: Callable[[float], None] | None = None
-) -> tuple[Floats, Outcome]:
+def solve(job: Job, times: Floats, record: int = Record.STATE, on_progress: Progress = None) -> tuple[Floats, Outcome]:
     """`integrate` into new records (n, m, record)."""
     out = np.empty((len(job), len(times), record))
     return out, integrate(job, times, out, on_progress)

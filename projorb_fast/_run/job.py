@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from projorb_kernels.formulations import FORMULATIONS
-from projorb_kernels.integrators.runge_kutta.pairs import METHODS
+from projorb_kernels.integrators import AUTO, FALLBACK, METHODS, PICARD
 from projorb_kernels.runtime.threads import available_threads
 
 from .._earth.body import EARTH, Body, is_earth
@@ -86,6 +86,16 @@ def _check_orbits(orbits: Any, epoch: Instant | None) -> tuple[Floats, Any, Inst
     return states.reshape(-1, 6), 0.0, epoch
 
 
+def _check_method(method: Any, formulation: str, step: float | None) -> str:
+    method = choice(method, "method", METHODS)
+    if method == PICARD and step is not None:
+        raise ValueError(f'method "picard" takes a revolution a step; leave step out, or use method="{FALLBACK}"')
+    if method == PICARD and not FORMULATIONS[formulation].revolution:
+        able = " or ".join(repr(name) for name, arc in FORMULATIONS.items() if arc.revolution)
+        raise ValueError(f'method "picard" needs the formulation {able}, not {formulation!r}; or leave method out')
+    return FALLBACK if method == AUTO and (step is not None or not FORMULATIONS[formulation].revolution) else method
+
+
 def make_job(
     orbits: Any,
     *,
@@ -93,7 +103,7 @@ def make_job(
     body: Body = EARTH,
     forces: Any = DEFAULT_FORCES,
     formulation: str = "projective",
-    method: str = "dop853",
+    method: str = AUTO,
     tol: float = DEFAULT_TOL,
     step: float | None = None,
     min_radius: float | None = None,
@@ -129,7 +139,7 @@ def make_job(
         body,
         fit_to_orbits(check_forces(forces), len(states), orbits if isinstance(orbits, Catalog) else None, dated),
         formulation,
-        choice(method, "method", METHODS),
+        _check_method(method, formulation, step),
         tol,
         step,
         body.radius if min_radius is None else number(min_radius, "min_radius", least=0),

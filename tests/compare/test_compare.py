@@ -14,7 +14,7 @@ def test_compare_reports_true_errors():
         coarse, fine = (comparison.needed(formulation, "dop853", error) for error in (1e-3, 1e-6))
         assert coarse.evaluations < fine.evaluations
         for run, limit in ((coarse, 1e-3), (fine, 1e-6)):
-            result = po.propagate(case["state"], 86400, formulation=formulation, tol=run.tol)
+            result = po.propagate(case["state"], 86400, formulation=formulation, method="dop853", tol=run.tol)
             assert result.evaluations == run.evaluations
             assert miss(result.states, case["states"][2]) <= limit
             assert f"{run.evaluations:,}" in str(comparison)

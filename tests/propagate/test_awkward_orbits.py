@@ -76,7 +76,7 @@ def test_tolerance_trades_cost_for_error():
 
 def test_step_limit():
     with pytest.warns(po.ProjorbWarning, match="raise max_steps"):
-        result = po.propagate(LOW, [60, 1e9], max_steps=20)
+        result = po.propagate(LOW, [60, 1e9], max_steps=20, method="dop853")
     assert (result.status, result.evaluations) == (po.Status.MAX_STEPS, 20 * 12)
     assert np.isnan(result.states).any(axis=1).tolist() == [False, True]
 

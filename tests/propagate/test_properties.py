@@ -44,7 +44,7 @@ def test_kepler_motion(state, time):
     assert miss(po.propagate(state, time, forces=(), tol=1e-13).states, expected) < 1e-11 * radius(expected)
 
 
-@given(conics(), spans, st.sampled_from(["dop853", "rk45"]))
+@given(conics(), spans, st.sampled_from(["picard", "dop853", "rk45"]))
 def test_time_reversal(state, time, method):
     there = po.propagate(state, time, tol=1e-13, method=method).states
     assert miss(po.propagate(there, -time, tol=1e-13, method=method).states, state) < 1e-9 * radius(state)

@@ -8,7 +8,7 @@ import pytest
 import projorb_fast as po
 from support import RADIUS, each_case, miss, radius
 
-both_methods = pytest.mark.parametrize("method", ["dop853", "rk45"])
+each_method = pytest.mark.parametrize("method", ["picard", "dop853", "rk45"])
 
 
 def run(case, **options):
@@ -17,7 +17,7 @@ def run(case, **options):
     return po.propagate(case["state"], case["times"], body=body, forces=[po.J2()] if j2 else (), **options)
 
 
-@both_methods
+@each_method
 @each_case("kepler/", "j2/")
 def test_tight_tolerance(case, method):
     result, expected = run(case, tol=1e-13, method=method), np.array(case["states"])
@@ -26,13 +26,13 @@ def test_tight_tolerance(case, method):
     assert np.all(miss(result.states[:, 3:], expected[:, 3:]) <= 1e-9 * radius(expected[:, 3:]))
 
 
-@both_methods
+@each_method
 @each_case("kepler/", "j2/")
 def test_default_tolerance(case, method):
     assert np.all(miss(run(case, method=method).states, case["states"]) <= 1e-3 + 1e-8 * radius(case["states"]))
 
 
-@both_methods
+@each_method
 @pytest.mark.parametrize("direction", [1, -1])
 @each_case("impact/")
 def test_impact_time(case, direction, method):

@@ -22,7 +22,8 @@ def differences(state, times, scale=1.0, **options):
 
 @each_case("stm/")
 @pytest.mark.parametrize(
-    ("formulation", "method"), [*((name, "dop853") for name in FORMULATIONS), ("projective", "rk45")]
+    ("formulation", "method"),
+    [*((name, "dop853") for name in FORMULATIONS), ("projective", "rk45"), ("projective", "picard")],
 )
 def test_reference(case, formulation, method):
     assert (

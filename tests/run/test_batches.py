@@ -1,10 +1,13 @@
 """An orbit's bits depend on nothing but the orbit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import projorb_fast as po
 from projorb_fast._run import engine
+from projorb_kernels.driver.leg import Models, models
 from support import LOW, mixed_batch
 
 TIMES = np.r_[-5000, np.arange(0, 40000, 170.0)]
@@ -17,7 +20,7 @@ def assert_same(result, whole, rows):
         np.testing.assert_array_equal(getattr(result, field), getattr(whole, field)[rows])
 
 
-@pytest.mark.parametrize("method", ["dop853", "rk45"])
+@pytest.mark.parametrize("method", ["auto", "dop853", "rk45"])
 def test_order_company_and_threads(method):
     whole = po.propagate(BATCH, TIMES, method=method, threads=1)
     order = np.random.default_rng(1).permutation(len(BATCH))
@@ -26,9 +29,13 @@ def test_order_company_and_threads(method):
         assert_same(po.propagate(BATCH[row], TIMES, method=method), whole, row)
 
 
+def one_lane_models(*choices):
+    return Models(*(model and replace(model, width=1) for model in models(*choices)))
+
+
 def test_lane_width(monkeypatch):
     whole = po.propagate(BATCH[:150], TIMES)
-    monkeypatch.setattr(engine, "block_width", lambda: 1)
+    monkeypatch.setattr(engine, "models", one_lane_models)
     assert_same(po.propagate(BATCH[:150], TIMES), whole, slice(None))
 
 

@@ -138,7 +138,8 @@ def test_a_full_disk_leaves_the_earlier_output(tmp_path, name):
 
 def test_any_kind_of_array(tmp_path):
     body = """
-        from projorb_kernels.integrators.runge_kutta import loop, routines
+        from projorb_kernels.driver import loop
+        from projorb_kernels.integrators import routines
 
         whole, times = np.rint(BATCH[:40] * [1, 1, 1, 1.1, 1.1, 1.1]), np.array([600.0, 0, -60])
         options = {"min_radius": 0, "threads": 2}
@@ -159,7 +160,7 @@ def test_any_kind_of_array(tmp_path):
         assert po.propagate(np.empty((0, 6)), times).states.shape == (0, 3, 6)
         assert po.propagate(whole, []).states.shape == (40, 0, 6)
         compiled = loop.advance_one_thread.signatures, loop.advance_all_threads.signatures
-        assert [*map(len, compiled), routines.routine_addresses.cache_info().currsize] == [1, 1, 1]
+        assert [*map(len, compiled), routines.routine_addresses.cache_info().currsize] == [1, 1, 2]  # Picard and DOP853
 
         good = np.tile(BATCH[:100], (1000, 1))
         bad, rows = good.copy(), [5, 50_000, 99_999]

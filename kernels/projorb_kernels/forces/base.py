@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -16,9 +16,13 @@ from ..lanes.values import Mask, Num
 
 
 class Point:
-    """Where and when a force is evaluated: km, km/s and s, in inertial axes."""
+    """Where and when a force is evaluated: km, km/s and s, in inertial axes.
 
-    def __init__(self, x: Coordinates, time: Num, mu: Num) -> None:
+    An `Axial` force may be given any other axes, with `local` to turn its pole into them.
+    """
+
+    def __init__(self, x: Coordinates, time: Num, mu: Num, local: Callable[[Vector], Vector] = lambda a: a) -> None:
+        self.local = local
         self.q, self.p, self.u, self.velocity, self.time, self.mu = x.q, x.p, x.u, x.velocity, time, mu
         self.distance = 1.0 / x.u
         self.position = x.q * self.distance
@@ -29,6 +33,28 @@ class Point:
         return latus / (
             1.0 + sqrt(at_least(1.0 + latus * (self.velocity.squared() * (1.0 / self.mu) - 2.0 * self.u), 0.0))
         )
+
+
+class Excursion(NamedTuple):
+    """An orbit's conic at true anomalies with an imaginary part y.
+
+    How fast a force grows with y tells how many nodes a revolution needs.
+    """
+
+    cosh: Num  # of y
+    latus: Num  # km
+    eccentricity: Num
+    normal: Vector
+    mu: Num
+
+    @property
+    def closest(self) -> Num:
+        """The largest |u|."""
+        return (1.0 + self.eccentricity * self.cosh) * (1.0 / self.latus)
+
+    def sine(self, pole: Vector) -> Num:
+        """The largest |sine| of the latitude."""
+        return self.normal.cross(pole).norm() * self.cosh
 
 
 class Inputs(NamedTuple):
@@ -60,6 +86,10 @@ class Force(ABC):
 
     def potential(self, at: Point, own: Inputs) -> Num:
         """Energy per unit mass, km²/s²."""
+        raise NotImplementedError
+
+    def bound(self, far: Excursion, own: Inputs) -> Num:
+        """About the largest size of the acceleration on the excursion, as a fraction of the central pull."""
         raise NotImplementedError
 
     def prepare(self, at: Point, own: Inputs, direction: Num) -> Num | None:

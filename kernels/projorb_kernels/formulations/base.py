@@ -10,6 +10,7 @@ from ..geometry.projective import Coordinates, Perturbation
 from ..geometry.vectors import Vector
 from ..lanes.arithmetic import at_least, sqrt
 from ..lanes.values import Num
+from .revolutions.base import Revolution
 
 
 class Arc(ABC):
@@ -25,6 +26,8 @@ class Arc(ABC):
     """Whether the variables break down as the angular momentum vanishes."""
     in_time: ClassVar[bool] = True
     largest_step: ClassVar[float] = float("inf")
+    revolution: ClassVar[type[Revolution] | None] = None
+    """The same formulation over a whole revolution, if it has that."""
 
     def __init__(self, state: list[Num], mu: Num) -> None:
         self.state, self.mu = state, mu

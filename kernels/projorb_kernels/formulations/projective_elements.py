@@ -6,6 +6,7 @@ from ..geometry.projective import Coordinates, Perturbation
 from ..geometry.vectors import Vector
 from ..lanes.values import Num
 from .base import AngularArc, Arc
+from .revolutions.projective import ProjectiveRevolution
 
 
 class ProjectiveState(Arc):
@@ -43,6 +44,8 @@ class ProjectiveState(Arc):
 
 class ProjectiveElements(ProjectiveState, AngularArc):
     """y = (Q, P, U, W, delay). The coordinates that end one step are the elements of the next."""
+
+    revolution = ProjectiveRevolution
 
     def increments(self, x: Num, y: list[Num], step: Num, perturbation: Perturbation) -> list[Num]:
         tau = Angle.small(x)

@@ -1,1 +1,6 @@
-"""The methods that take a batch of orbits through time."""
+"""The methods, as vector routines for one block of orbits."""
+
+from .runge_kutta.pairs import PAIRS
+
+AUTO, PICARD, FALLBACK = "auto", "picard", "dop853"
+METHODS = (AUTO, PICARD, *PAIRS)

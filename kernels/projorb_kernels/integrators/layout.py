@@ -12,7 +12,11 @@ class Code(IntEnum):
     MAX_STEPS = 3
     STEP_TOO_SMALL = 4
     STEP_TOO_LARGE = 5
-    NEEDS_COWELL = -1  # the variables have broken down: go on from here in Cowell's equations
+    # The orbit goes on from where it is:
+    NEEDS_COWELL = -1  # its variables have broken down
+    NEEDS_PAIR = -2  # whole revolutions do not suit it
+    NEEDS_NODES = -3  # in a block of orbits with its count of nodes
+    NEEDS_HEAD = -4  # the same, once a pair has written the outputs too early to be worth a revolution
 
 
 class Setting(IntEnum):
@@ -25,7 +29,9 @@ class Setting(IntEnum):
     MAX_STEPS = 4
     DIRECTION = 5  # +1 or -1
     END_TIME = 6
-    TABLES = 7  # from here on, the address of each force's table
+    NODE_TABLES = 7  # the address of the addresses of the collocation tables, by count of nodes
+    PATIENCE = 8  # 1 to take revolutions only where they gain; more to take them where they work
+    TABLES = 9  # from here on, the address of each force's table
 
 
 class Row(IntEnum):
@@ -37,14 +43,20 @@ class Row(IntEnum):
     NEAR_GROUND = 3  # the last step may hide an impact
     FAULT = 4  # a Code
     STEPS = 5  # attempted so far
-    FIRST_TIME = 6  # when the orbit was loaded
-    TIME = 7  # at the start of the last step
-    REACHED = 8  # time at the end of the last good step
-    DUE = 9  # time of the next output, or the end
-    STEP = 10  # the last step, signed
-    NEXT_STEP = 11  # unsigned
-    MEMORY = 12  # of the step controller
-    INPUT = 13  # from here on: a Record, for input and for SAMPLE_DUE; then the force parameters
+    EVALUATIONS = 6  # so far
+    FIRST_TIME = 7  # when the orbit was loaded
+    TIME = 8  # at the start of the last step
+    REACHED = 9  # time at the end of the last good step
+    DUE = 10  # time of the next output, or END
+    END = 11  # the time to stop at
+    # Runge-Kutta steps only:
+    STEP = 12  # the last step, signed
+    NEXT_STEP = 13  # unsigned
+    MEMORY = 14  # of the step controller
+    # Revolutions only:
+    NODES = 15  # that the orbit has; or needs, if it leaves
+    PERIOD = 16  # s
+    INPUT = 17  # from here on: a Record, for input, SAMPLE_DUE and RELEASE; then the force parameters
 
 
 class Record(IntEnum):
@@ -62,8 +74,11 @@ class Record(IntEnum):
 class Routine(IntEnum):
     """Places in the array of a model's compiled routines."""
 
-    BEGIN = 0
-    STEP = 1
+    BEGIN = 0  # start the FRESH lanes; returns the bits of those that cannot go on
+    STEP = 1  # returns the bits of the lanes that need the loop's attention
     INTERPOLATE = 2
-    SAMPLE = 3
-    SAMPLE_DUE = 4
+    SAMPLE = 3  # one lane at many times
+    SAMPLE_DUE = 4  # each lane at its DUE time
+    # Revolutions only:
+    ASSESS = 5  # in place of BEGIN, say how each orbit should go on
+    RELEASE = 6  # give the state at the start of a step that failed

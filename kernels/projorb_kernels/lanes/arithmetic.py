@@ -48,12 +48,23 @@ def at_least(x: Num, limit: Num) -> Num:
     return where(x > limit, x, limit)
 
 
+def clipped(x: Num, limit: float) -> Num:
+    """Between -limit and limit."""
+    return at_least(at_most(x, limit), -limit)
+
+
 def polynomial(coefficients: Sequence[Num], x: Num) -> Num:
     """Horner's rule; the constant term comes first."""
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
     return total
+
+
+def balanced_polynomial(coefficients: Sequence[Num], x: Num) -> Num:
+    """The same as two chains of half the length, for where the wait for the result matters."""
+    square = x * x
+    return polynomial(coefficients[::2], square) + x * polynomial(coefficients[1::2], square)
 
 
 def exp(x: Num) -> Num:

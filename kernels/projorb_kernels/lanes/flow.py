@@ -1,12 +1,12 @@
 """Loops and branches for traced code. Values cross their boundaries through `Numbers`."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from numba.core import cgutils
 
 from .memory import Index, Numbers, integer
-from .values import INT64, Mask, Num, narrowed, trace
+from .values import INT64, Mask, Num, narrowed, trace, tracing
 
 
 @contextmanager
@@ -41,6 +41,13 @@ def if_any(mask: Mask) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def if_positive(index: Index) -> Iterator[None]:
+    builder = trace().builder
+    with builder.if_then(builder.icmp_signed(">", index.value, INT64(0))):
+        yield
+
+
 def mapped(compute: Callable[[Index | int, Num], Num], items: Sequence[Num]) -> list[Num]:
     """compute(k, items[k]) for each k. With slopes it is a loop, since unrolled it would take long to compile."""
     if not trace().slopes:
@@ -50,6 +57,17 @@ def mapped(compute: Callable[[Index | int, Num], Num], items: Sequence[Num]) -> 
     with loop(0, len(items)) as k:
         numbers[k] = compute(k, numbers[k])
     return numbers.read(len(items))
+
+
+def without_slopes() -> AbstractContextManager[None]:
+    return tracing(trace().builder, trace().width, 0)
+
+
+@contextmanager
+def over_slopes(*arrays: Numbers) -> Iterator[list[Numbers]]:
+    """For a linear map: the body sees plain numbers, and runs for the values and then for each slope."""
+    with loop(0, 1 + trace().slopes) as part, without_slopes():
+        yield [Numbers(array.rows + part, array.stride) for array in arrays]
 
 
 def choose(index: Index, cases: Sequence[int], compute: Callable[[int], list[Num]], count: int) -> list[Num]:

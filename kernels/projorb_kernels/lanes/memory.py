@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 
 from llvmlite import ir
 from numba.core import cgutils
 
 from .duals import Dual, plain, slopes_of
-from .values import DOUBLE, INT32, INT64, Lanes, Num, splat, trace, vector, vector_type
+from .values import DOUBLE, INT32, INT64, Lanes, Num, splat, trace, tracing, vector, vector_type
 
 
 def integer(x: Index | int) -> ir.Value:
@@ -37,6 +38,12 @@ class Index:
 
     def __lshift__(self, other: Index) -> Index:
         return Index(trace().builder.shl(self.value, other.value))
+
+    def __mod__(self, other: int) -> Index:
+        return Index(trace().builder.urem(self.value, integer(other)))
+
+    def number(self) -> Lanes:
+        return splat(trace().builder.sitofp(self.value, DOUBLE))
 
     def at_most(self, limit: Index | int) -> Index:
         builder, bound = trace().builder, integer(limit)
@@ -74,6 +81,9 @@ class Memory:
     def index(self, offset: Index | int) -> Index:
         """The int64 kept in place of a double."""
         return Index(trace().builder.load(self._typed(offset, INT64)))
+
+    def set_index(self, offset: Index | int, x: Index | int) -> None:
+        trace().builder.store(integer(x), self._typed(offset, INT64))
 
     def load(self, offset: Index | int) -> Lanes:
         return Lanes(trace().builder.load(self._typed(offset, vector_type()), align=8))
@@ -123,24 +133,33 @@ class Rows:
 class Numbers:
     """An array of the numbers that kernels compute with. Each takes one row, and one more for each slope."""
 
-    def __init__(self, rows: Rows) -> None:
-        self.rows, self.stride = rows, 1 + trace().slopes
+    def __init__(self, rows: Rows, stride: int | None = None) -> None:
+        self.rows, self.slopes, self.stride = rows, trace().slopes, stride or 1 + trace().slopes
 
     @staticmethod
     def on_stack(count: int) -> Numbers:
-        space = cgutils.alloca_once(trace().builder, ir.ArrayType(vector_type(), count * (1 + trace().slopes)))
+        with trace().builder.goto_entry_block():
+            space = trace().builder.alloca(ir.ArrayType(vector_type(), count * (1 + trace().slopes)))
         return Numbers(Rows(Memory(trace().builder.bitcast(space, DOUBLE.as_pointer())), trace().width))
 
     def __add__(self, count: Index | int) -> Numbers:
-        return Numbers(self.rows + count * self.stride)
+        moved = copy(self)
+        moved.rows = self.rows + count * self.stride
+        return moved
 
     def __getitem__(self, index: Index | int) -> Num:
-        value, *slopes = (self.rows[index * self.stride + k] for k in range(self.stride))
+        value, *slopes = (self.rows[index * self.stride + k] for k in range(1 + self.slopes))
         return Dual(value, slopes) if slopes else value
 
     def __setitem__(self, index: Index | int, x: Num) -> None:
-        for k, part in enumerate([plain(x), *slopes_of(x, self.stride - 1)]):
+        for k, part in enumerate([plain(x), *slopes_of(x, self.slopes)]):
             self.rows[index * self.stride + k] = part
+
+    def plain(self) -> Numbers:
+        """The values alone."""
+        values = Numbers(self.rows, self.stride)
+        values.slopes = 0
+        return values
 
     def read(self, count: int) -> list[Num]:
         return [self[k] for k in range(count)]
@@ -148,3 +167,20 @@ class Numbers:
     def write(self, values: Sequence[Num]) -> None:
         for k, x in enumerate(values):
             self[k] = x
+
+
+def plain_rows(count: int, fill: float | None = 0.0) -> Rows:
+    """Room on the stack, for what only steers the integration."""
+    with tracing(trace().builder, trace().width, 0):
+        rows = Numbers.on_stack(count).rows
+    if fill is not None:
+        for k in range(count):
+            rows[k] = fill
+    return rows
+
+
+def constants(values: Sequence[float]) -> Memory:
+    """A table that is part of the code."""
+    builder, array = trace().builder, ir.Constant(ir.ArrayType(DOUBLE, len(values)), list(map(float, values)))
+    table = cgutils.global_constant(builder, builder.module.get_unique_name("constants"), array)
+    return Memory(builder.bitcast(table, DOUBLE.as_pointer()))

@@ -11,7 +11,8 @@ from ..lanes.values import INT64
 
 # The loop allocates nothing, so it can do without reference counts.
 scalar_jit: Any = partial(njit, error_model="numpy", nogil=True, _nrt=False)
-helper: Any = scalar_jit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# Inlined, since a call would copy every array's descriptor.
+helper: Any = scalar_jit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
 
 
 def _call(_context: Any, address: Any, arguments: Any) -> Any:

@@ -9,14 +9,14 @@ from ...lanes.flow import loop, mapped, repeat
 from ...lanes.memory import Index, Memory, Numbers
 from ...lanes.values import Num, trace
 from ..layout import Record, Row, Setting
-from .model import Block
+from .model import PairBlock
 from .stages import evaluate_stages, stage_sum
 
 _MOST_ITERATIONS = 60
 _PASS_VECTORS = 16
 
 
-def interpolate(block: Block) -> None:
+def interpolate(block: PairBlock) -> None:
     """Store the interpolant of every lane's last step."""
     tableau, count = block.model.tableau, block.model.variable_count
     if extra := range(tableau.step_stages, len(tableau.stages)):
@@ -31,7 +31,7 @@ def interpolate(block: Block) -> None:
         _fit_delay(block, arc)
 
 
-def _fit_delay(block: Block, arc: AngularArc) -> None:
+def _fit_delay(block: PairBlock, arc: AngularArc) -> None:
     """Put the whole delay in place of the interpolant's last variable, so that Newton's method needs no other."""
     terms, count = 3 + len(block.model.tableau.dense), block.model.variable_count
     nodes = np.sin(0.5 * np.pi * np.arange(1, terms + 1) / terms) ** 2
@@ -45,17 +45,17 @@ def _fit_delay(block: Block, arc: AngularArc) -> None:
         block.interpolant[term * count + arc.variable_count - 1] = sum(w * delays[k] for k, w in enumerate(weights))
 
 
-def _variables(block: Block, arc: Arc, theta: Num) -> list[Num]:
+def _variables(block: PairBlock, arc: Arc, theta: Num) -> list[Num]:
     return mapped(lambda k, start: start + _change(block, k, theta)[0], arc.initial())
 
 
-def _fraction(block: Block, time: Num) -> Num:
+def _fraction(block: PairBlock, time: Num) -> Num:
     """Of the last step, at this time."""
     elapsed = (time - block.rows[Row.TIME]) - block.time_remainder[0]
     return elapsed / block.rows[Row.STEP] if block.model.arc.in_time else _solve_for_time(block, elapsed)
 
 
-def _record(block: Block, theta: Num) -> list[Num]:
+def _record(block: PairBlock, theta: Num) -> list[Num]:
     arc, x = block.arc(block.state), theta * block.rows[Row.STEP]
     r, v = arc.to_cartesian(arc.state_at(x, _variables(block, arc, theta)), block.mu)
     record = to_record([*r, *v], block.model.record.slopes)
@@ -64,17 +64,15 @@ def _record(block: Block, theta: Num) -> list[Num]:
     return record
 
 
-def sample_due(block: Block) -> None:
-    """Put each lane's record at its DUE time in place of its input. Lanes with one output each share this call."""
-    rows = block.rows
-    passed = block.settings[Setting.DIRECTION] * (rows[Row.REACHED] - rows[Row.DUE]) >= 0.0
+def sample_due(block: PairBlock) -> None:
+    """Put each lane's record at its DUE time in place of its input. Lanes with few outputs share this call."""
     # NaN keeps the other lanes from holding up Newton's method.
-    time = where(passed & block.flag(Row.LIVE), rows[Row.DUE], np.nan)
+    time = where(block.is_due(), block.rows[Row.DUE], np.nan)
     for k, value in enumerate(_record(block, _fraction(block, time))):
         block.input[k] = value
 
 
-def sample(block: Block, times: Memory, count: Index, out: Memory) -> None:
+def sample(block: PairBlock, times: Memory, count: Index, out: Memory) -> None:
     """Write one orbit's records at `count` times. Here the lanes are times, not orbits."""
     width, fractions = trace().width, Numbers.on_stack(_PASS_VECTORS)
 
@@ -92,7 +90,7 @@ def sample(block: Block, times: Memory, count: Index, out: Memory) -> None:
             out.scatter(places(vector), _record(block, fractions[vector - start]))
 
 
-def _change(block: Block, variable: Index | int, theta: Num) -> tuple[Num, Num]:
+def _change(block: PairBlock, variable: Index | int, theta: Num) -> tuple[Num, Num]:
     """A variable's change at the fraction theta of the step, and the derivative of that."""
     value, slope, rest = 0.0, 0.0, 1.0 - theta
     for term in reversed(range(3 + len(block.model.tableau.dense))):
@@ -101,7 +99,7 @@ def _change(block: Block, variable: Index | int, theta: Num) -> tuple[Num, Num]:
     return value, slope
 
 
-def _solve_for_time(block: Block, target: Num) -> Num:
+def _solve_for_time(block: PairBlock, target: Num) -> Num:
     """The fraction of the step at which `target` seconds have passed, by Newton's method."""
     arc, size, duration, elapsed = block.arc(block.state), block.rows[Row.STEP], plain(block.duration[0]), plain(target)
     assert isinstance(arc, AngularArc)

@@ -1,32 +1,34 @@
-"""The choices that select compiled code, and a view of one block of orbits under them."""
+"""The workspace of a Runge-Kutta pair."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import accumulate
 
-from ...forces.base import Force, Inputs, Point
-from ...formulations import FORMULATIONS
+from ...forces.base import Point
 from ...formulations.base import Arc
 from ...geometry.acceleration import Acceleration
 from ...geometry.projective import Coordinates
 from ...lanes.duals import plain
 from ...lanes.flow import in_parts
-from ...lanes.memory import Index, Memory, Numbers, Rows
+from ...lanes.memory import Index, Memory, Numbers
 from ...lanes.values import Mask, Num
-from ...runtime.caching import native_width
-from ..layout import Record, Row, Setting
-from .pairs import METHODS
+from ...runtime.caching import cpu, native_width
+from ..layout import Row
+from ..model import Block, Model
+from .pairs import PAIRS
 from .pairs.tableau import Tableau
 
 
+def block_width() -> int:
+    """Orbits in a block. Two registers' worth keeps the arithmetic units busy.
+
+    Zen 4 takes two turns over each AVX-512 register, so there one does.
+    """
+    return 8 if cpu()[1] == "znver4" else max(8, 2 * native_width())
+
+
 @dataclass(frozen=True)
-class Model:
-    formulation: str
-    method: str
-    forces: tuple[Force, ...]
-    width: int  # orbits in a block
-    record: Record = Record.STATE
+class PairModel(Model):
+    pair: str
 
     @property
     def part_width(self) -> int:
@@ -34,30 +36,19 @@ class Model:
         return min(self.width, native_width())
 
     @property
-    def arc(self) -> type[Arc]:
-        return FORMULATIONS[self.formulation]
+    def sample_width(self) -> int:
+        return self.part_width
 
     @property
     def tableau(self) -> Tableau:
-        return METHODS[self.method]
-
-    @property
-    def conservative(self) -> bool:
-        return all(force.conservative for force in self.forces)
+        return PAIRS[self.pair]
 
     @property
     def variable_count(self) -> int:
         return self.arc.variable_count
 
-    @cached_property
-    def first_rows(self) -> dict[str, int]:
-        """Where each part of a block's workspace starts; the last entry is its size."""
-        rows = {
-            "input": int(self.record),
-            "parameters": sum(force.parameter_count for force in self.forces),
-            "kept": sum(force.kept_count for force in self.forces),
-        }
-        numbers = {
+    def own_parts(self) -> tuple[dict[str, int], dict[str, int]]:
+        return {}, {
             "state": self.arc.state_size,
             "next_state": self.arc.state_size,
             "energy": 1,
@@ -67,34 +58,24 @@ class Model:
             "stages": len(self.tableau.stages) * self.variable_count,
             "interpolant": (3 + len(self.tableau.dense)) * self.variable_count,
         }
-        sizes = rows | {name: count * (1 + self.record.slopes) for name, count in numbers.items()}
-        return dict(zip([*sizes, "end"], accumulate(sizes.values(), initial=int(Row.INPUT)), strict=True))
 
 
-class Block:
-    """Traced access to a workspace and the settings. With `column`, to one orbit in every lane."""
+class PairBlock(Block):
+    model: PairModel
 
-    def __init__(self, model: Model, work: Memory, settings: Memory, column: Index | None = None) -> None:
-        self.model, self.settings = model, settings
-        self.rows = Rows(work, model.width, column)
-        self.mu = settings[Setting.MU]
+    def __init__(self, model: PairModel, work: Memory, settings: Memory, column: Index | None = None) -> None:
+        super().__init__(model, work, settings, column)
+        self.state, self.next_state = self.part("state"), self.part("next_state")
+        self.energy, self.duration, self.angle = self.part("energy"), self.part("duration"), self.part("angle")
+        self.time_remainder = self.part("time_remainder")  # what rounding dropped from Row.TIME, and its slopes
+        self.stages, self.interpolant = self.part("stages"), self.part("interpolant")
 
-        def part(name: str) -> Numbers:
-            return Numbers(self.rows + model.first_rows[name])
-
-        self.input = self.rows + model.first_rows["input"]
-        self.state, self.next_state = part("state"), part("next_state")
-        self.energy, self.duration, self.angle = part("energy"), part("duration"), part("angle")
-        self.time_remainder = part("time_remainder")  # what rounding dropped from Row.TIME, and its slopes
-        self.stages, self.interpolant = part("stages"), part("interpolant")
-
-    def in_parts(self, compute: Callable[["Block"], Mask]) -> Index:
+    def in_parts(self, compute: Callable[["PairBlock"], Mask]) -> Index:
         """The bits of the masks that `compute` returns for each register's worth of orbits."""
         model = self.model
-        return in_parts(model.part_width, lambda first: compute(Block(model, self.rows.memory + first, self.settings)))
-
-    def flag(self, row: Row) -> Num:
-        return self.rows[row] > 0.0
+        return in_parts(
+            model.part_width, lambda first: compute(PairBlock(model, self.rows.memory + first, self.settings))
+        )
 
     def arc(self, state: Numbers) -> Arc:
         return self.model.arc(state.read(self.model.arc.state_size), self.mu)
@@ -102,14 +83,6 @@ class Block:
     def plain_arc(self, state: Numbers) -> Arc:
         """Without slopes, for what only steers the integration."""
         return self.model.arc([plain(x) for x in state.read(self.model.arc.state_size)], self.mu)
-
-    def forces(self) -> Iterator[tuple[Force, Inputs]]:
-        row, kept = self.model.first_rows["parameters"], self.model.first_rows["kept"]
-        for place, force in enumerate(self.model.forces):
-            table = Memory.at_address(self.settings.index(Setting.TABLES + place))
-            parameters = [self.rows[row + k] for k in range(force.parameter_count)]
-            yield force, Inputs(parameters, table, self.rows + kept, self.flag(Row.LIVE))
-            row, kept = row + force.parameter_count, kept + force.kept_count
 
     def point(self, x: Coordinates, elapsed: Num = 0.0) -> Point:
         """`elapsed` seconds into the step."""

@@ -8,22 +8,22 @@ from ...lanes.duals import plain
 from ...lanes.flow import choose, loop, mapped
 from ...lanes.memory import Index
 from ...lanes.values import Num
-from .model import Block
+from .model import PairBlock
 from .pairs.tableau import Weights
 
 
-def stage_sum(block: Block, weights: Weights, variable: Index | int, base: Num = 0.0) -> Num:
+def stage_sum(block: PairBlock, weights: Weights, variable: Index | int, base: Num = 0.0) -> Num:
     """`base` plus the sum of one variable's stored stages under `weights`."""
     stages, count = block.stages + variable, block.model.variable_count
     return sum((weight * stages[stage * count] for stage, weight in weights.items()), base)
 
 
-def weighted_sum(block: Block, weights: Weights, base: Sequence[Num] | None = None) -> list[Num]:
+def weighted_sum(block: PairBlock, weights: Weights, base: Sequence[Num] | None = None) -> list[Num]:
     """`stage_sum` for each variable."""
     return mapped(partial(stage_sum, block, weights), base or [0.0] * block.model.variable_count)
 
 
-def evaluate_stages(block: Block, arc: Arc, step: Num, stages: range) -> None:
+def evaluate_stages(block: PairBlock, arc: Arc, step: Num, stages: range) -> None:
     """Store these stages, each already multiplied by the step.
 
     The sums are unrolled, but all stages share one copy of the rates, which keeps the loop

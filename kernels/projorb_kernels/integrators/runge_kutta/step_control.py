@@ -6,7 +6,7 @@ from ...formulations.base import Arc
 from ...lanes.arithmetic import at_least, at_most, rough_exp2, rough_log2, where
 from ...lanes.values import Lanes, Mask, Num, is_constant
 from ..layout import Code, Row, Setting
-from .model import Block
+from .model import PairBlock
 
 _SAFETY, _LEAST_CHANGE, _MOST_CHANGE = log2(0.8), log2(0.2), log2(3.0)
 _DAMPING, _DAMPED_BELOW = 0.05, 0.5
@@ -15,7 +15,7 @@ _STALLED = 1e-11  # a step this short, in radians of the orbit
 _WORST_FIXED_ERROR = 1e-2
 
 
-def first_step(block: Block, arc: Arc) -> Num:
+def first_step(block: PairBlock, arc: Arc) -> Num:
     """Unsigned, in the formulation's own variable."""
     fixed, power = block.settings[Setting.FIXED_STEP], block.model.tableau.error_power
     root = rough_exp2(rough_log2(block.settings[Setting.TOLERANCE]) * (0.25 / power))
@@ -23,7 +23,7 @@ def first_step(block: Block, arc: Arc) -> Num:
     return where(fixed > 0.0, fixed, at_most(radians / (arc.frequency() * arc.time_rate()), arc.largest_step))
 
 
-def judge(block: Block, arc: Arc, squared_error: Lanes, reach: Num, possible: Mask) -> tuple[Mask, Num]:
+def judge(block: PairBlock, arc: Arc, squared_error: Lanes, reach: Num, possible: Mask) -> tuple[Mask, Num]:
     """Set NEXT_STEP. Returns which lanes accept their step, and their fault codes."""
     rows, power = block.rows, block.model.tableau.error_power
     tolerance, fixed = block.settings[Setting.TOLERANCE], block.settings[Setting.FIXED_STEP]

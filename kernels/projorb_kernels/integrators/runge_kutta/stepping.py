@@ -9,7 +9,7 @@ from ...lanes.duals import from_record, plain
 from ...lanes.memory import Index
 from ...lanes.values import Mask, Num
 from ..layout import Code, Record, Row, Setting
-from .model import Block
+from .model import PairBlock
 from .stages import evaluate_stages, stage_sum, weighted_sum
 from .step_control import first_step, judge
 
@@ -19,7 +19,7 @@ _LEAST_LATUS_RATIO = 1e-4
 _GROUND_MARGIN = 0.005
 
 
-def begin(block: Block) -> Mask:
+def begin(block: PairBlock) -> Mask:
     """Start the FRESH lanes from their input. Returns those that cannot take a step."""
     model, rows, fresh = block.model, block.rows, block.flag(Row.FRESH)
     cartesian = from_record([block.input[k] for k in range(model.record)], model.record.slopes)
@@ -44,7 +44,7 @@ def begin(block: Block) -> Mask:
     return fresh & (abs(rows[Row.FAULT]) > 0.0)
 
 
-def step(block: Block) -> Index:
+def step(block: PairBlock) -> Index:
     """Attempt one step in every lane. Returns the bits of the lanes that need the loop's attention.
 
     The step stays in the workspace, for the interpolant, until the next call commits it.
@@ -55,7 +55,7 @@ def step(block: Block) -> Index:
     return block.in_parts(_finish)
 
 
-def _prepared_step(block: Block) -> Num:
+def _prepared_step(block: PairBlock) -> Num:
     """Get the forces ready, and cut the controller's step to what they allow."""
     arc, size, direction = block.plain_arc(block.state), block.rows[Row.NEXT_STEP], block.settings[Setting.DIRECTION]
     for force, own in block.forces():
@@ -64,7 +64,7 @@ def _prepared_step(block: Block) -> Num:
     return size
 
 
-def _finish(block: Block) -> Mask:
+def _finish(block: PairBlock) -> Mask:
     """Form the step's end from its stages, and judge it."""
     model, rows, tableau = block.model, block.rows, block.model.tableau
     direction, arc, size = block.settings[Setting.DIRECTION], block.arc(block.state), rows[Row.STEP]
@@ -89,6 +89,7 @@ def _finish(block: Block) -> Mask:
     accepted, fault = judge(block, judged, error, plain(arc.reach(size, y)), possible)
 
     rows[Row.STEPS] = rows[Row.STEPS] + 1.0
+    rows[Row.EVALUATIONS] = rows[Row.EVALUATIONS] + float(tableau.step_stages)
     rows[Row.REACHED] = rows[Row.TIME] + plain(block.time_remainder[0] + where(accepted, duration, 0.0))
     fault = where(accepted & (abs(fault) < 1.0), _momentum_fault(block, end), fault)
     fault = where(rows[Row.STEPS] >= block.settings[Setting.MAX_STEPS], Code.MAX_STEPS, fault)
@@ -99,18 +100,15 @@ def _finish(block: Block) -> Mask:
     return block.flag(Row.LIVE) & ((accepted & due) | near_ground | (abs(fault) > 0.0))
 
 
-def _commit(block: Block) -> None:
+def _commit(block: PairBlock) -> None:
     accepted, count = block.flag(Row.ACCEPTED), block.model.arc.state_size
     block.state.write(where(accepted, block.next_state.read(count), block.state.read(count)))
     if block.model.record is Record.STATE_AND_ANGLE:
         block.angle[0] = block.angle[0] + where(accepted, block.rows[Row.STEP], 0.0)
-    # Compensated summation: millions of steps lose no time to rounding.
-    time, gain = block.rows[Row.TIME], block.time_remainder[0] + where(accepted, block.duration[0], 0.0)
-    block.rows[Row.TIME] = time + plain(gain)
-    block.time_remainder[0] = gain - (block.rows[Row.TIME] - time)
+    block.advance_time(block.time_remainder, where(accepted, block.duration[0], 0.0))
 
 
-def _with_first_energy(block: Block, state: list[Num]) -> list[Num]:
+def _with_first_energy(block: PairBlock, state: list[Num]) -> list[Num]:
     """The least change of radius and speed that restores the energy.
 
     An energy error changes the period, so left alone it grows quadratically along track.
@@ -121,13 +119,13 @@ def _with_first_energy(block: Block, state: list[Num]) -> list[Num]:
     return block.model.arc.stretched(state, share * potential, share * kinetic, block.mu)
 
 
-def _momentum_fault(block: Block, x: Coordinates) -> Num:
+def _momentum_fault(block: PairBlock, x: Coordinates) -> Num:
     if not block.model.arc.needs_momentum:
         return 0.0
     return where(x.p.squared() * x.u > _LEAST_LATUS_RATIO * block.mu, Code.OK, Code.NEEDS_COWELL)
 
 
-def _near_ground(block: Block, arc: Arc, end: Coordinates) -> Mask:
+def _near_ground(block: PairBlock, arc: Arc, end: Coordinates) -> Mask:
     """Whether either end of the step is low, or it passes a low periapsis of either end's conic."""
     radius, direction = block.settings[Setting.MIN_RADIUS] * (1.0 + _GROUND_MARGIN), block.settings[Setting.DIRECTION]
 

@@ -2,4 +2,4 @@
 
 from ....registry import Registry
 
-METHODS = Registry(__name__, {"dop853": "dop853:DOP853", "rk45": "rk45:RK45"})
+PAIRS = Registry(__name__, {"dop853": "dop853:DOP853", "rk45": "rk45:RK45"})

@@ -1,4 +1,4 @@
-"""Runs one leg of a batch to its end, in slices short enough to interrupt."""
+"""Runs one pass over some orbits to its end, in slices short enough to interrupt."""
 
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -7,11 +7,11 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
-from ...runtime.threads import pool_if_free
-from .loop import Leg, advance_all_threads, advance_one_thread
-from .model import Model
-from .routines import routine_addresses
-from .worker import LANES, Orbits
+from ..integrators.model import Model
+from ..integrators.routines import routine_addresses
+from ..runtime.threads import pool_if_free
+from .loop import advance_all_threads, advance_one_thread
+from .worker import LANES, Leg, Orbits
 
 _SLICE_SECONDS = 0.1
 _FIRST_BUDGET = 64  # steps; well under a second with the heaviest forces
@@ -25,28 +25,30 @@ def _aligned_zeros(threads: int, rows: int, width: int) -> NDArray[np.float64]:
     return space[skip : skip - 8].reshape(threads, rows, width)
 
 
-def run_leg(
+def run_pass(
     model: Model,
+    rows: int,
     settings: NDArray[np.float64],
     orbits: Orbits,
     leg: Leg,
+    order: NDArray[np.int64],
     threads: int,
-    on_progress: Callable[[float], None] | None = None,
+    on_progress: Callable[[int], None] | None,
 ) -> None:
-    """Advance `orbits` in place. `on_progress` is told the share of the orbits that are done."""
-    count = len(orbits.states)
+    """Advance the orbits in `order` in place, in workspaces of `rows`. `on_progress` is told how many are done."""
+    count = len(order)
     threads = max(1, min(threads, -(-count // model.width)))
     workers = (
         routine_addresses(model),
         settings,
-        _aligned_zeros(threads, model.first_rows["end"], model.width),
+        _aligned_zeros(threads, rows, model.width),
         np.zeros((threads, LANES + model.width + 16), np.int64),
         np.empty((threads, 64)),
     )
     queue, budget = np.zeros(1, np.int64), _FIRST_BUDGET
     while True:
         started = perf_counter()
-        arguments = workers, tuple(orbits), tuple(leg), queue, budget
+        arguments = workers, tuple(orbits), tuple(leg), order, queue, budget
         with pool_if_free() if threads > 1 else nullcontext(False) as parallel:
             live = (
                 advance_all_threads(*arguments)
@@ -54,7 +56,7 @@ def run_leg(
                 else sum(advance_one_thread(*arguments, k) for k in range(threads))
             )
         if on_progress:
-            on_progress((min(int(queue[0]), count) - live) / count)
+            on_progress(min(int(queue[0]), count) - live)
         if not live:
             return
         budget = max(1, int(budget * min(16.0, _SLICE_SECONDS / (perf_counter() - started + 1e-9))))

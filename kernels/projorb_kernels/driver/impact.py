@@ -2,8 +2,8 @@
 
 import math
 
-from ...runtime.native import helper
-from ..layout import Row, Setting
+from ..integrators.layout import Row, Setting
+from ..runtime.native import helper
 from .worker import Worker, probe
 
 _PIECES = 8  # each short enough to hold at most one lowest point

@@ -1,14 +1,17 @@
 """One thread's view of a run, and its calls to the vector routines."""
 
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...runtime.native import call, helper
-from ..layout import Routine
+from ..integrators.layout import Routine
+from ..runtime.native import call, helper
 
 # Places in a worker's ledger. From LANES on, it holds the orbit in each lane.
-NEXT_ORBIT, CLAIM_END, DUE_SAMPLED, LANES = range(4)
+NEXT_ORBIT, CLAIM_END, LANES = range(3)
+# Columns of an orbit's plan: its count of nodes, its period, and its place among the orbits that take revolutions.
+NODES, PERIOD, RANK = range(3)
 
 
 class Orbits(NamedTuple):
@@ -21,7 +24,27 @@ class Orbits(NamedTuple):
     cursor: Any  # (n,): the index of the next time to write
     status: Any  # (n,): a Code
     steps: Any  # (n,)
+    evaluations: Any  # (n,)
+    plans: Any  # (n, 3)
     out: Any  # (n, m, k)
+
+
+class Task(IntEnum):
+    """What one pass over some of the orbits does with them."""
+
+    STEPS = 0  # Runge-Kutta steps, to the end
+    HEAD = 1  # the same, only to write the outputs within the head of the leg
+    ASSESS = 2  # choose each orbit's method and nodes
+    REVOLUTIONS = 3
+
+
+class Leg(NamedTuple):
+    """How far the orbits go. The end time is among the settings."""
+
+    cursor_end: int  # the index of the first time not to write
+    keep_end_state: bool  # whether `states` must hold the state at the end time afterwards
+    task: int = Task.STEPS.value
+    head: float = 0.0  # periods; see `choice.head`
 
 
 class Worker(NamedTuple):

@@ -1,0 +1,148 @@
+"""The last revolution as one Chebyshev series in x for each variable, and the search for a time in it."""
+
+from collections.abc import Sequence
+from math import pi
+from typing import NamedTuple
+
+from ...formulations.revolutions.base import PLANAR
+from ...geometry import time_element
+from ...geometry.angles import Turn, quarter_turns
+from ...geometry.time_element import Planar
+from ...lanes.arithmetic import at_most, clipped, where
+from ...lanes.duals import Dual, plain
+from ...lanes.flow import if_any, loop, over_slopes, repeat, without_slopes
+from ...lanes.memory import Index, Numbers, Rows
+from ...lanes.values import Num, trace
+from ..layout import Row, Setting
+from .model import PicardBlock
+
+_MOST_ITERATIONS = 80
+_ROUND = 0.03  # the eccentricity up to which one step from even motion finds a time
+
+
+def interpolate(block: PicardBlock) -> None:
+    """Store the series. The last is k³ times the time since the start, less its periodic part."""
+    nodes, count = block.nodes, block.model.integrated
+    half_turn = pi * block.settings[Setting.DIRECTION] * block.mu
+    block.series.write([*block.revolution().initial(), half_turn - block.periodic[0]])
+    with over_slopes(block.rates(), block.series) as (rates, series), loop(0, nodes.pairs) as two_terms:
+        row, sums = nodes.series_row(two_terms), Numbers.on_stack(2 * count)
+        sums.write([0.0] * (2 * count))
+        with loop(0, nodes.pairs) as pair:
+            for k in range(2 * count):
+                sums[k] = sums[k] + row[pair * 2 + k // count] * rates[pair * (2 * count) + k]
+        (series + (two_terms * 2 + 1) * count).write(sums.read(2 * count))
+        series.write([series[k] + (sums[k] - sums[count + k]) for k in range(count)])  # no change at x = -1
+    block.series[2 * count - 1] = block.series[2 * count - 1] + half_turn
+
+
+class Found(NamedTuple):
+    """A point of the revolution that is a moment before or after the time that was asked for."""
+
+    x: Num
+    angle: Turn
+    wait: Num  # s, from the point to that time
+    y: list[Num]
+
+
+class Series:
+    """Whether the lanes are orbits or times, the bits are the same."""
+
+    def __init__(self, block: PicardBlock) -> None:
+        self.block, self.direction, self.pairs = block, block.settings[Setting.DIRECTION], block.nodes.pairs
+        self.start, self.eccentricity = block.rows[Row.TIME], block.eccentricity[0]
+        self.revolution, self.terms, self.k = block.plain_revolution(), block.series.plain(), plain(block.k[0])
+        self.remainder, self.per_second = plain(block.time_remainder[0]), 2.0 / plain(block.duration[0])
+        # The hop over `wait` leaves out how the perturbation changes, and Kepler's terms of third order.
+        tolerance = block.settings[Setting.TOLERANCE]
+        self.squared_hop = at_most(0.01 * tolerance / (block.size[0] + 1e-3), 4e-6) * (0.5 / block.mu)
+
+    @staticmethod
+    def room(block: PicardBlock) -> int:
+        """The rows that a search leaves its findings in."""
+        return 4 + block.model.integrated
+
+    def _sums(self, terms: Numbers, variables: Sequence[int], pairs: Index, x: Num) -> list[Num]:
+        """These variables' series, to the term 2 · pairs."""
+        count, sums, twice = self.block.model.integrated, Numbers.on_stack(len(variables) + 2), x + x
+        sums.write([*(terms[k] for k in variables), x, 1.0])
+        with loop(0, pairs) as two_terms:
+            *totals, odd, even = sums.read(len(variables) + 2)
+            row, even = terms + (two_terms * 2 + 1) * count, twice * odd - even
+            totals = [total + row[k] * odd + row[count + k] * even for total, k in zip(totals, variables, strict=True)]
+            sums.write([*totals, twice * even - odd, even])
+        return sums.read(len(variables))
+
+    def _roughly(self, x: Num) -> tuple[Planar, Num]:
+        """The motion in the plane and the last variable, to about 1e-6."""
+        variables = [*range(PLANAR), self.block.model.integrated - 1]
+        y = self._sums(self.terms, variables, self.pairs.at_most(self.pairs // 2 + 2), x)
+        return self.revolution.planar(y, self._turn(x, 5)), y[-1]
+
+    def _turn(self, x: Num, terms: int = 9) -> Turn:
+        sin, cos = quarter_turns(x, terms)
+        return Turn((sin + sin) * sin - 1.0, (-2.0 * self.direction) * (sin * cos))
+
+    def _wait(self, elapsed: Num, steady: Num, here: Planar, k: Num) -> Num:
+        cube = k * k * k
+        return (elapsed * cube - steady - time_element.periodic(here, k, self.block.mu)) * (1.0 / cube)
+
+    def _improved(self, search: Numbers, wait: Num, here: Planar) -> list[Num]:
+        """x and its bracket after a step of Halley's kind, or of bisection where that leaves the bracket."""
+        x, low, high = search.read(3)
+        angle = wait * (here.across * here.u)
+        step = (self.direction * (1.0 / pi)) * angle
+        low, high = where(step > 0.0, x, low), where(step < 0.0, x, high)
+        better = clipped(x + step + step * clipped(angle * here.w / here.across, 0.5), 1.0)
+        inside = ((better > low) & (better < high)) | (abs(better - x) < 1e-9)
+        return [where(inside, better, clipped(0.5 * (low + high), 1.0)), low, high]
+
+    def approach(self, time: Num, found: Rows) -> None:
+        """Come close to a time, with the first terms of the few series that time depends on."""
+        with without_slopes():
+            elapsed, k, search = (time - self.start) - self.remainder, self.k, Numbers.on_stack(4)
+            x, is_round = elapsed * self.per_second - 1.0, ~(self.eccentricity > _ROUND)
+            here, steady = self._roughly(x)
+            wait = elapsed - (steady + time_element.round_periodic(here, k, self.block.mu)) * (1.0 / (k * k * k))
+            angle = wait * (here.across * here.u)
+            x = where(is_round, x + (self.direction * (1.0 / pi)) * angle * (1.0 + angle * here.w * (1.0 / k)), x)
+            search.write([clipped(x, 1.0), -2.0, 2.0, where(is_round, 0.0, 1.0)])
+            with if_any(~is_round), repeat(_MOST_ITERATIONS) as while_any:
+                x, unsettled, (here, steady) = search[0], search[3] > 0.0, self._roughly(search[0])
+                better, low, high = self._improved(search, self._wait(elapsed, steady, here, k), here)
+                # What a step leaves is about its cube, times how sharply time bends.
+                move, gap = abs(better - x), 1.0 - self.eccentricity
+                far = unsettled & (move * (move * move) * (1e7 * self.eccentricity) > gap * gap)
+                search.write([where(unsettled, better, x), low, high, where(far, 1.0, 0.0)])
+                while_any(far)
+            found[0] = search[0]
+
+    def locate(self, time: Num, found: Rows) -> None:
+        """From where `approach` ended, come within a hop."""
+        with without_slopes():
+            elapsed, search = (time - self.start) - self.remainder, Numbers.on_stack(3)
+            search.write([found[0], -2.0, 2.0])
+            with repeat(_MOST_ITERATIONS) as while_any:
+                x = search[0]
+                Numbers(found).write([x, *(angle := self._turn(x))])
+                y = self._sums(self.terms, range(self.block.model.integrated), self.pairs, x)
+                here = self.revolution.planar(y, angle)
+                wait = self._wait(elapsed, y[-1], here, self.k)
+                Numbers(found + 3).write([wait, *y])
+                # A settled lane stays as it is, so its result does not depend on its neighbours.
+                while_any(far := (wait * wait) * (here.u * here.u * here.u) > self.squared_hop)
+                better, low, high = self._improved(search, wait, here)
+                search.write([where(far, better, x), low, high])
+
+    def found(self, time: Num, found: Rows) -> Found:
+        """What `locate` found, with its slopes at a fixed time."""
+        x, cos, sin, wait, *y = (found[k] for k in range(self.room(self.block)))
+        if not trace().slopes:
+            return Found(x, Turn(cos, sin), wait, y)
+        block, variables = self.block, range(len(y))
+        y = self._sums(block.series, variables, self.pairs, x)
+        here, elapsed = block.revolution().planar(y, Turn(cos, sin)), (time - self.start) - block.time_remainder[0]
+        # The point moves along the revolution so that the wait stays as it is.
+        pace = (self.direction * (1.0 / pi)) * plain(here.across * here.u)
+        shift = Dual(0.0, (self._wait(elapsed, y[-1], here, block.k[0]) * pace).slopes)
+        return Found(x, self._turn(x + shift), wait, self._sums(block.series, variables, self.pairs, x + shift))
