@@ -1,7 +1,8 @@
 """Us against heyoka on one workload, at equal error."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,65 +11,70 @@ import rivals
 from timing import best_times
 
 OUR_TOLERANCES = [10 ** (-k / 8) for k in range(32, 113)]
-SAMPLE = 64  # orbits on which the error is measured
 
 
-@dataclass
+class Entry(NamedTuple):
+    tol: float
+    metres: float  # the worst error over all the orbits and times
+    seconds: float = np.nan  # an orbit
+
+
+def loosest(tolerances, error, metres):
+    return next(Entry(tol, found) for tol in tolerances if (found := error(tol)) <= metres)
+
+
+@dataclass(eq=False)
 class Contest:
     states: np.ndarray
     times: np.ndarray
     options: dict = field(default_factory=dict)  # for propagate
     heyoka_options: dict = field(default_factory=dict)
 
+    def __post_init__(self):
+        self.our_error, self.heyoka_error = cache(self._our_error), cache(self._heyoka_error)
+
     @cached_property
     def starts(self):
         return np.zeros(len(self.states))
 
     @cached_property
-    def sample(self):
-        return np.linspace(0, len(self.states) - 1, SAMPLE).astype(int)
-
-    @cached_property
     def truth(self):
-        rows = self.sample
-        return rivals.reference(self.states[rows], self.starts[rows], self.times, self.heyoka_options.get("system"))
+        return rivals.reference(self.states, self.starts, self.times, self.heyoka_options.get("system"))
 
     @cached_property
     def out(self):
         return np.zeros((len(self.states), len(self.times), 6))
 
     def error(self, states):
-        """The worst position error of the sample, in metres."""
+        """The worst position error, in metres."""
         return 1e3 * np.nan_to_num(np.linalg.norm((states - self.truth)[..., :3], axis=-1), nan=np.inf).max()
 
     def ours(self, tol):
         return lambda: po.propagate(self.states, self.times, tol=tol, threads=1, out=self.out, **self.options)
 
-    def our_error(self, tol):
-        return self.error(po.propagate(self.states[self.sample], self.times, tol=tol, **self.options).states)
+    def _our_error(self, tol):
+        return self.error(self.ours(tol)().states)
 
-    def heyoka(self, tol, size, rows=slice(None), compact=False):
-        return rivals.Heyoka(
-            self.states[rows], self.starts[rows], self.times, tol, size, compact=compact, **self.heyoka_options
-        )
+    def heyoka(self, tol, size, compact=False):
+        return rivals.Heyoka(self.states, self.starts, self.times, tol, size, compact=compact, **self.heyoka_options)
 
-    def heyoka_error(self, tol):
+    def _heyoka_error(self, tol):
         # Compact mode takes the same steps and compiles far sooner. The timed runs are unrolled, which is faster.
-        return self.error(self.heyoka(tol, rivals.BATCH_SIZES[0], self.sample, compact=True).states())
+        return self.error(self.heyoka(tol, rivals.BATCH_SIZES[0], compact=True).states())
 
-    def our_tolerance(self, metres):
-        return next(tol for tol in OUR_TOLERANCES if self.our_error(tol) <= metres)
+    def our_entry(self, metres):
+        return loosest(OUR_TOLERANCES, self.our_error, metres)
 
-    def heyoka_tolerance(self, metres):
-        return next(tol for tol in rivals.HEYOKA_TOLERANCES if self.heyoka_error(tol) <= metres)
+    def heyoka_entry(self, metres):
+        return loosest(rivals.HEYOKA_TOLERANCES, self.heyoka_error, metres)
 
     def race(self, metres):
-        """Each side's loosest tolerance within `metres`, and its best time in seconds per orbit."""
-        our_tol = self.our_tolerance(metres)
-        their_tol = self.heyoka_tolerance(metres)
-        runs = {size: self.heyoka(their_tol, size).run for size in rivals.BATCH_SIZES}
-        times = best_times({"ours": self.ours(our_tol), **runs})
-        return our_tol, times.pop("ours") / len(self.states), their_tol, min(times.values()) / len(self.states)
+        """Each side at its loosest tolerance that keeps every orbit within `metres`."""
+        ours, theirs = self.our_entry(metres), self.heyoka_entry(metres)
+        runs = {size: self.heyoka(theirs.tol, size).run for size in rivals.BATCH_SIZES}
+        times = best_times({"ours": self.ours(ours.tol), **runs})
+        ours = ours._replace(seconds=times.pop("ours") / len(self.states))
+        return ours, theirs._replace(seconds=min(times.values()) / len(self.states))
 
 
 class CatalogContest(Contest):
@@ -97,7 +103,6 @@ class CatalogContest(Contest):
     def ours(self, tol):
         return lambda: po.propagate(self.catalog, self.times, tol=tol, threads=1, out=self.out)
 
-    def our_error(self, tol):
-        epoch = self.catalog.epochs.max()
-        states = po.propagate(self.catalog[self.order[self.sample]], self.times, epoch=epoch, tol=tol).states
-        return self.error((states.reshape(-1, 2, 3) @ self.turns[self.sample]).reshape(-1, 1, 6))
+    def _our_error(self, tol):
+        states = self.ours(tol)().states[self.order]
+        return self.error((states.reshape(-1, 2, 3) @ self.turns).reshape(-1, 1, 6))

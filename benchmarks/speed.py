@@ -26,6 +26,13 @@ ROOT = Path(__file__).resolve().parent.parent
 WEEK = np.array([7 * DAY])
 
 
+LIMITS = {"1 m": 1, "1 cm": 0.01, "1 mm": 0.001}
+
+
+def catalog_file(options):
+    return options.catalog if options.catalog.exists() else ROOT / "examples/catalog.tle"
+
+
 def row(*cells):
     print("| " + " | ".join(cells) + " |", flush=True)
 
@@ -36,14 +43,74 @@ def race(options):
     contests["low, 1 day every 60 s"] = Contest(orbits("low"), np.arange(0, DAY + 1, 60))
     if options.catalog.exists():
         contests["catalog, 1 day"] = CatalogContest(options.catalog)
-    row("Workload", *(f"{side}, {limit}" for limit in ("1 m", "1 cm") for side in ("Ours (tol)", "heyoka", "Ratio")))
-    row(*["---"] * 7)
-    ratios = []
+    row("Workload", "Limit", "Ours: µs (tol, error in m)", "heyoka: µs (error in m)", "Ratio")
+    row(*["---"] * 5)
+    ratios = {limit: [] for limit in LIMITS}
     for name, contest in contests.items():
-        results = [contest.race(metres) for metres in (1, 0.01)]
-        ratios.append([theirs / ours for _, ours, _, theirs in results])
-        row(name, *(f"{a * 1e6:.1f} ({tol:.0e}) | {b * 1e6:.1f} | {b / a:.1f}" for tol, a, _, b in results))
-    row("geometric mean of the first four", *(f" | | {mean:.1f}" for mean in np.prod(ratios[:4], axis=0) ** 0.25))
+        for limit, metres in LIMITS.items():
+            ratios[limit].append(print_race(name, limit, *contest.race(metres)))
+    for limit, found in ratios.items():
+        row("geometric mean of the first four", limit, "", "", f"{np.prod(found[:4]) ** 0.25:.1f}")
+
+
+def print_race(name, limit, ours, theirs):
+    ratio = theirs.seconds / ours.seconds
+    cells = (
+        f"{ours.seconds * 1e6:.3g} ({ours.tol:.0e}, {ours.metres:.1g})",
+        f"{theirs.seconds * 1e6:.4g} ({theirs.metres:.1g})",
+    )
+    row(name, limit, *cells, f"{ratio:.1f}")
+    return ratio
+
+
+def sgp4(options):
+    """A day of the catalog's low objects every 60 s at the default tol, against astroz's SGP4. Both allocate."""
+    os.environ["ASTROZ_THREADS"] = "1"
+    from astroz.api import WGS72, Satrec, SatrecArray
+
+    lines = [line for line in catalog_file(options).read_text().splitlines() if line[:2] in ("1 ", "2 ")]
+    catalog, sets = po.read_catalog(catalog_file(options)), list(zip(lines[::2], lines[1::2], strict=True))
+    low = [k for k, (_, second) in enumerate(sets) if float(second[52:63]) > 11][::7]
+    theirs, times = SatrecArray([Satrec.twoline2rv(*sets[k], WGS72) for k in low]), np.arange(0, DAY + 1, 60)
+    date = np.full(
+        len(times), (catalog.epochs.max() - np.datetime64("2000-01-01")) / np.timedelta64(1, "D") + 2451544.5
+    )
+    runs = {
+        "ours": partial(po.propagate, catalog[low], times, threads=1),
+        "astroz": partial(theirs.sgp4, date, times / DAY),
+    }
+    for name, seconds in best_times(runs).items():
+        print(f"{name}: {seconds / len(low) / len(times) * 1e9:.1f} ns a state")
+
+
+def command(options):
+    """The main job, against the same without --every and against a plain write of as many bytes."""
+    with tempfile.TemporaryDirectory() as name:
+        out = Path(name, "day.npz")
+        words = [sys.executable, "-m", "projorb_fast", "propagate", catalog_file(options), "--span", "1d", "-o", out]
+        subprocess.run([*words, "--every", "60s"], check=True, capture_output=True)
+        size, piece = out.stat().st_size, np.random.default_rng(0).bytes(1 << 24)
+
+        def plain_write():
+            with open(out, "wb") as file:
+                file.writelines([piece] * round(size / len(piece)))
+                os.fsync(file.fileno())
+
+        runs = {
+            "every 60 s": partial(subprocess.run, [*words, "--every", "60s"], check=True, capture_output=True),
+            "without --every": partial(subprocess.run, words, check=True, capture_output=True),
+            f"a plain write of {size / 1e6:,.0f} MB": plain_write,
+        }
+        for label, seconds in best_times(runs, before=partial(out.unlink, missing_ok=True)).items():
+            print(f"{label}: {seconds:.2f} s")
+
+
+def short(_):
+    """DOP853's time over the default's for spans of a few steps, on low orbits."""
+    states = orbits("low", 20_000)
+    for seconds in (60, 1500, 2500, 4000, 6000, 12000):
+        best = best_times({m: partial(po.propagate, states, seconds, method=m, threads=1) for m in ("auto", "dop853")})
+        print(f"{seconds} s: {best['dop853'] / best['auto']:.2f}")
 
 
 def forces(_):
@@ -51,17 +118,16 @@ def forces(_):
     for degree in (8, 20):
         ours = {"epoch": "2025-06-15", "forces": [po.Gravity(degree), po.Sun(), po.Moon()]}
         theirs = {"system": rivals.earth_system(degree, ours["epoch"])}
-        tol, a, _, b = Contest(orbits("low", 128), np.array([DAY]), ours, theirs).race(1)
-        row(f"{degree}×{degree}, Sun and Moon", f"{a * 1e6:.0f} ({tol:.0e})", f"{b * 1e6:,.0f}", f"{b / a:.0f}")
+        print_race(f"{degree}×{degree}", "1 m", *Contest(orbits("low", 128), np.array([DAY]), ours, theirs).race(1))
 
 
 def dispersion(_):
     """A cloud about one low orbit at 25 times over a day, against bare propagation and against heyoka at 1 m."""
     start, sigmas, times = orbits("low", 1)[0], np.repeat([0.1, 1e-4], 3), np.linspace(0, DAY, 25)
     contest = Contest(start + sigmas * np.random.default_rng(0).standard_normal((2048, 6)), times)
-    tol, count = contest.our_tolerance(1), 1_000_000
+    tol, count = contest.our_entry(1).tol, 1_000_000
     cloud, out = np.resize(contest.states, (count // 50, 6)), np.zeros((count // 50, 25, 6))
-    theirs = {size: contest.heyoka(contest.heyoka_tolerance(1), size).run for size in rivals.BATCH_SIZES}
+    theirs = {size: contest.heyoka(contest.heyoka_entry(1).tol, size).run for size in rivals.BATCH_SIZES}
     ours = {
         "disperse": lambda: po.disperse(start, sigmas, times, samples=count, tol=tol, threads=1),
         "bare": lambda: [po.propagate(cloud, times, tol=tol, threads=1, out=out) for _ in range(50)],
@@ -90,7 +156,7 @@ def stm(_):
 
 def files(options):
     """Reading the catalog and ten copies of it; writing a million rows."""
-    source = options.catalog if options.catalog.exists() else ROOT / "examples/catalog.tle"
+    source = catalog_file(options)
     with tempfile.TemporaryDirectory() as name:
         folder, catalog = Path(name), po.read_catalog(source)
         (folder / "ten").write_text((source.read_text() + "\n") * 10)
@@ -136,11 +202,11 @@ def compiling(_):
 def scipy(_):
     """SciPy's DOP853 on the low workload at 1 m; eight orbits, since it is slow."""
     contest = Contest(orbits("low"), WEEK)
-    few, truth = contest.states[contest.sample[:8]], contest.truth[:8]
+    few, truth = contest.states[:8], contest.truth[:8]
     for tol in 10.0 ** np.arange(-10, -13.6, -0.5):
         if np.linalg.norm((rivals.scipy_dop853(few, WEEK[0], tol) - truth)[..., :3], axis=-1).max() <= 1e-3:
             break
-    runs = {"ours": contest.ours(contest.our_tolerance(1)), "scipy": lambda: rivals.scipy_dop853(few, WEEK[0], tol)}
+    runs = {"ours": contest.ours(contest.our_entry(1).tol), "scipy": lambda: rivals.scipy_dop853(few, WEEK[0], tol)}
     times = best_times(runs, rounds=3)
     ours, theirs = times["ours"] / len(contest.states), times["scipy"] / len(few)
     print(f"SciPy: {theirs * 1e3:.0f} ms an orbit at tol {tol:.0e}, {theirs / ours:,.0f} times ours")
@@ -192,7 +258,22 @@ def plot(options):
 
 PARTS = {
     part.__name__: part
-    for part in (race, forces, dispersion, stm, files, cluster, compiling, scipy, scaling, latency, plot)
+    for part in (
+        race,
+        sgp4,
+        command,
+        short,
+        forces,
+        dispersion,
+        stm,
+        files,
+        cluster,
+        compiling,
+        scipy,
+        scaling,
+        latency,
+        plot,
+    )
 }
 
 if __name__ == "__main__":

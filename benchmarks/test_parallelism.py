@@ -1,5 +1,6 @@
 """What lanes and threads gain. Run with `pytest benchmarks` on a quiet machine; the ratios are printed."""
 
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -7,14 +8,19 @@ import pytest
 
 import projorb_fast as po
 from projorb_fast._run import engine
+from projorb_kernels.driver.leg import Models, models
 from timing import best_times
 from workloads import DAY, orbits
 
 STATES = orbits("low")
 
 
+def one_lane_models(*choices):
+    return Models(*(model and replace(model, width=1) for model in models(*choices)))
+
+
 def one_lane():
-    with mock.patch.object(engine, "block_width", return_value=1):
+    with mock.patch.object(engine, "models", one_lane_models):
         return po.propagate(STATES, 7 * DAY, threads=1)
 
 

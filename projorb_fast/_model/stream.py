@@ -42,6 +42,9 @@ class Stream(ABC):
     @abstractmethod
     def gcrf_chunks(self) -> Iterator[Chunk]: ...
 
+    def close(self) -> None:  # noqa: B027
+        """Stop any work on chunks that were not asked for."""
+
     def cuts(self, most_rows: int = CHUNK_STATES) -> Iterator[tuple[slice, int, Floats]]:
         """The rows, the index of the first time, and the times of each chunk."""
         height = 1 if self.time_count > CHUNK_TIMES else min(most_rows, CHUNK_STATES // max(self.time_count, 1))

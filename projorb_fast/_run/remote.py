@@ -1,6 +1,6 @@
 """A job's orbits in parts, on an executor's workers."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor
 from functools import partial
 
@@ -24,7 +24,7 @@ def _integrate_part(record: int, part: tuple[Job, Floats]) -> tuple[Floats, Outc
 
 def remote_parts(
     parts: Iterable[tuple[Job, Floats]], record: int, executor: Executor
-) -> Iterator[tuple[Floats, Outcome]]:
+) -> Generator[tuple[Floats, Outcome], None, None]:
     """The records and the outcome of each job at its times."""
     return on_executor(partial(_integrate_part, record), parts, executor)
 

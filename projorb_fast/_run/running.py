@@ -1,10 +1,10 @@
 """A job that is integrated chunk by chunk, as a writer asks for its states."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .._model.stream import Chunk, Stream
 from .._support.checks import Floats
 from .engine import integrate
 from .job import Job
+from .parallel import Checkpoint, on_threads
 from .remote import part_size, remote_parts
 
 
@@ -58,28 +59,46 @@ class Running(Stream):
     ) -> None:
         super().__init__(job.with_coefficients(objects), job.setup(), frame, len(grid))
         self.job = job
+        self._results: Generator[tuple[Floats, Outcome], None, None] | None = None
         self.grid, self.on_progress, self.executor, self.outcome = grid, on_progress, executor, Outcome.blank(len(job))
-        self._done = 0  # states
 
     def times(self) -> Iterator[Floats]:
         return self.grid.pieces()
 
-    def _report(self, states: int, share: float) -> None:
+    def _report(self, states: float) -> None:
         if self.on_progress:
-            self.on_progress((self._done + share * states) / (len(self.job) * self.time_count))
+            self.on_progress(states / (len(self.job) * self.time_count))
 
-    def _here(self, parts: Iterable[tuple[Job, Floats]]) -> Iterator[tuple[Floats, Outcome]]:
-        buffer = np.empty(6 * min(stream.CHUNK_STATES, len(self.job) * self.time_count))
-        for job, times in parts:
-            states = buffer[: len(job) * len(times) * 6].reshape(len(job), len(times), 6)
-            yield states, integrate(job, times, states, partial(self._report, len(job) * len(times)))
+    def _here(self, parts: Iterator[tuple[Job, Floats]]) -> Generator[tuple[Floats, Outcome], None, None]:
+        """Each chunk is computed while the one before it is written, so two buffers take turns."""
+        buffers, done = cycle(np.empty((2, 6 * min(stream.CHUNK_STATES, len(self.job) * self.time_count)))), 0
+
+        def work(part: tuple[Job, Floats], checkpoint: Checkpoint) -> tuple[Floats, Outcome]:
+            nonlocal done
+            (job, times), count = part, len(part[0]) * len(part[1])
+            states = next(buffers)[: 6 * count].reshape(len(job), len(times), 6)
+
+            def report(share: float) -> None:
+                checkpoint(share)
+                self._report(done + share * count)
+
+            outcome = integrate(job, times, states, report)
+            done += count
+            return states, outcome
+
+        # The first on this thread, where Ctrl-C can interrupt the compiler.
+        yield from (work(part, lambda _: None) for part in islice(parts, 1))
+        yield from on_threads(work, parts, 1)
 
     def gcrf_chunks(self) -> Iterator[Chunk]:
         most_rows = part_size(len(self.job), 6 * self.time_count) if self.executor else stream.CHUNK_STATES
-        parts = ((self.job.part(rows), times) for rows, _, times in self.cuts(most_rows))
-        results = remote_parts(parts, 6, self.executor) if self.executor else self._here(parts)
+        parts, done = ((self.job.part(rows), times) for rows, _, times in self.cuts(most_rows)), 0
+        self._results = results = remote_parts(parts, 6, self.executor) if self.executor else self._here(parts)
         for (rows, _, times), (states, outcome) in zip(self.cuts(most_rows), results, strict=True):
             self.outcome.record(rows, outcome)
-            self._done += states.size // 6
-            self._report(0, 0.0)
+            self._report(done := done + states.size // 6)
             yield Chunk(rows, times, states)
+
+    def close(self) -> None:
+        if self._results:
+            self._results.close()

@@ -3,4 +3,4 @@
 from .runge_kutta.pairs import PAIRS
 
 AUTO, PICARD, FALLBACK = "auto", "picard", "dop853"
-METHODS = (AUTO, PICARD, *PAIRS)
+METHODS = (*PAIRS, PICARD, AUTO)

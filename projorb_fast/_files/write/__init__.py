@@ -1,5 +1,6 @@
 """Writing results to files, a chunk at a time."""
 
+from contextlib import closing
 from pathlib import Path
 
 from ..._model.stream import Stream
@@ -40,8 +41,8 @@ def write(path: Path, stream: Stream) -> None:
     if writer is write_oem:
         check_oem(stream)
     if writer is write_oem and len(stream) != 1:
-        with atomic_folder(path, is_our_oem) as folder:
+        with atomic_folder(path, is_our_oem) as folder, closing(stream):
             write_oem_folder(folder, stream)
     else:
-        with atomic_file(path) as file:
+        with atomic_file(path) as file, closing(stream):
             writer(file, stream)
