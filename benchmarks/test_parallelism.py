@@ -1,6 +1,7 @@
 """What lanes and threads gain. Run with `pytest benchmarks` on a quiet machine; the ratios are printed."""
 
 from dataclasses import replace
+from multiprocessing import get_context
 from unittest import mock
 
 import numpy as np
@@ -39,3 +40,18 @@ def test_gain(benchmark, capsys, faster, baseline):
     with capsys.disabled():
         print(f"\n{faster.__name__} over {baseline.__name__}, interleaved: {speedup:.2f} times")
     np.testing.assert_array_equal(benchmark(faster).states, baseline().states)
+
+
+def one_half(first):
+    po.propagate(STATES[first::2], 7 * DAY, threads=1)
+
+
+def test_threads_against_processes(capsys):
+    """Processes share no memory, so what they lose too is the machine's doing: its cores may be halves of one."""
+    with get_context("spawn").Pool(2) as pool:
+        times = best_times(
+            {"one": vector, "threads": two_threads, "processes": lambda: pool.map(one_half, (0, 1), 1)}, 25
+        )
+    with capsys.disabled():
+        print(*(f"\ntwo {name} gain {times['one'] / times[name]:.2f}" for name in ("threads", "processes")))
+    np.testing.assert_array_equal(two_threads().states, vector().states)

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import mpmath
+import numba
 import numpy as np
 import pytest
 from hypothesis import strategies as st
@@ -108,6 +109,28 @@ def scipy_orbit(state, times, acceleration=lambda t, r, v: j2_acceleration(r), s
         return np.r_[y[3:], -MU * y[:3] / (y[:3] @ y[:3]) ** 1.5 + acceleration(t, y[:3], y[3:])]
 
     return solve_ivp(rates, (start, times[-1]), state, "DOP853", times, rtol=3e-14, atol=1e-14, **options).y.T
+
+
+@numba.njit
+def _zonal_rates(_, y, zonals):
+    """The gradient of the potential by complex steps, with the Legendre polynomials from Bonnet's recursion."""
+    rates = np.concatenate((y[3:], np.zeros(3)))
+    for axis in range(3):
+        r = y[:3] + 0j
+        r[axis] += 1e-30j
+        distance = np.sqrt((r * r).sum())
+        before, now, total = 1.0 + 0j, r[2] / distance, 1.0 + 0j
+        for n in range(2, len(zonals) + 2):
+            before, now = now, ((2 * n - 1) * r[2] / distance * now - (n - 1) * before) / n
+            total -= zonals[n - 2] * (RADIUS / distance) ** n * now
+        rates[3 + axis] = (MU * total / distance).imag * 1e30
+    return rates
+
+
+def zonal_orbit(state, times, zonals):
+    """As `scipy_orbit`, under [J2, J3, …], and fast enough for many."""
+    arguments = {"rtol": 2.3e-14, "atol": 1e-15, "args": (np.array(zonals, float),)}
+    return solve_ivp(_zonal_rates, (0, times[-1]), state, "DOP853", times, **arguments).y.T
 
 
 def python(*arguments, **options):

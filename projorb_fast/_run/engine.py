@@ -61,11 +61,15 @@ def _first_records(states: Floats, record: Record) -> Floats:
     return records
 
 
-def _run(job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, end: float, report: Progress) -> None:
-    """Take the orbits to the time `end` under these terms."""
+def _run(
+    job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, start: float, end: float, report: Progress
+) -> None:
+    """Take the orbits to the time `end` under these terms. None is further from it than `start`."""
     chosen = models(job.formulation, job.method, tuple(term.kernel for term in terms), Record(orbits.out.shape[2]))
     orbits = Orbits(_parameter_table(terms, len(job)), *orbits[1:])
-    run_leg(chosen, job.method, _settings(job, terms, direction, end), orbits, leg, job.threads, report)
+    run_leg(
+        chosen, job.method, _settings(job, terms, direction, end), orbits, leg, abs(end - start), job.threads, report
+    )
 
 
 def _burn(impulse: Impulse, job: Job, orbits: Orbits, direction: int) -> None:
@@ -98,7 +102,7 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
             [term for term in terms if term.start <= low and high <= term.stop],
             Leg(cursor_end, more),
         )
-        _run(job, active, orbits, leg, direction, end, _part_of(report, done, len(breaks) + 1))
+        _run(job, active, orbits, leg, direction, previous, end, _part_of(report, done, len(breaks) + 1))
         for impulse in impulses:
             if more and impulse.time == end:
                 _burn(impulse, job, orbits, direction)

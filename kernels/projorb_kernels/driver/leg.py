@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
@@ -47,10 +48,14 @@ def run_leg(
     settings: NDArray[np.float64],
     orbits: Orbits,
     leg: Leg,
+    longest: float,
     threads: int,
     on_progress: Callable[[float], None] | None,
 ) -> None:
-    """Advance the orbits whose status is OK, in place. `on_progress` is told the share that is done."""
+    """Advance the orbits whose status is OK, in place, none by more than `longest` seconds.
+
+    `on_progress` is told the share that is done.
+    """
     status = orbits.status
 
     def waiting(code: Code) -> NDArray[np.int64]:
@@ -65,9 +70,12 @@ def run_leg(
             report = lambda done: on_progress((before + done * counts) / len(status))  # noqa: E731
         run_pass(model, rows, settings, orbits, Leg(*leg[:2], task.value, head), order, threads, report)
 
-    everyone, head = waiting(Code.OK), 0.0
-    if model := chosen.revolutions:
-        head, settings[Setting.PATIENCE] = choice.head(model), _PICARD_PATIENCE if method == PICARD else 1.0
+    everyone, model = waiting(Code.OK), chosen.revolutions
+    head, lowest = choice.head(model) if model else 0.0, float(settings[Setting.MIN_RADIUS])
+    if longest < head * math.tau * lowest * math.sqrt(lowest / settings[Setting.MU]):
+        model = None  # the leg is within the head of any orbit, so looking at each would change nothing
+    if model:
+        settings[Setting.PATIENCE] = _PICARD_PATIENCE if method == PICARD else 1.0
         settings.view(np.int64)[Setting.NODE_TABLES] = nodes.ADDRESS
         run(model, Task.ASSESS, everyone)
         run(chosen.pair, Task.HEAD, waiting(Code.NEEDS_HEAD))

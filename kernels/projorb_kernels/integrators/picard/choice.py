@@ -16,7 +16,7 @@ from .model import PicardBlock, PicardModel
 # Shares of the tolerance. The iteration's error adds up from one revolution to the next, and truncation hardly does.
 _TRUNCATION, _ITERATION = 0.1, 0.002
 # A pair's longest step bounds its error however loose the tolerance is. These two keep ours below that.
-_FEWEST_NODES, _ITERATION_BY_SIZE = 14.0, 1e-6
+_FEWEST_NODES, _ITERATION_BY_SIZE = 14.0, 5e-6
 _MOST_NODES, _MOST_ECCENTRIC = 64.0, 0.95
 _MARGIN = 0.25  # on Bernstein's bound, fitted so that about one orbit in a hundred needs more nodes
 _DEPTHS = [0.5 * 1.3**k for k in range(12)]

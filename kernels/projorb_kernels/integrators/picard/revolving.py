@@ -140,4 +140,5 @@ def _clear_of_ground(block: PicardBlock, closest: Num) -> Mask:
     centre = block.mu / (x.momentum * x.momentum)
     gap = pi * pi / block.rows[Row.NODES]
     curvature = at_least(closest - centre, 0.0) * 1.5 + 8.0 * block.size[0] * closest
-    return (closest + 0.125 * (gap * gap) * curvature) * block.settings[Setting.MIN_RADIUS] < 1.0
+    # The nodes are those of the last guess, which is good to 2e-5.
+    return (closest * (1.0 + 2e-5) + 0.125 * (gap * gap) * curvature) * block.settings[Setting.MIN_RADIUS] < 1.0
