@@ -19,6 +19,7 @@ class Profile(NamedTuple):
     lowest: float
     length: float
     cubics: Floats  # (pieces, 4), in the fraction of the piece
+    roughness: Floats  # (pieces,): see `_roughness`
 
 
 class Atmosphere(ABC):
@@ -41,12 +42,26 @@ class Exponential(Atmosphere):
 
     @property
     def _profile(self) -> Profile:
-        return Profile(self.altitude, self.scale_height, np.array([[np.log(self.density), -1.0, 0.0, 0.0]]))
+        return Profile(self.altitude, self.scale_height, np.array([[np.log(self.density), -1.0, 0.0, 0.0]]), np.zeros(1))
 
 
 def _cubics(values: Floats, slopes: Floats, lengths: Any) -> Floats:
     rise, first, last = np.diff(values), slopes[:-1] * lengths, slopes[1:] * lengths
     return np.c_[values[:-1], first, 3 * rise - 2 * first - last, first + last - 2 * rise]
+
+
+def _roughness(knots: Floats, cubics: Floats, heights: Floats, logs: Floats) -> Floats:
+    """For an orbit that dips to each of `heights`: the worst jump in the third derivative of ln(density), in 1/km³.
+
+    Each knot from 30 km below counts by its share of the density. Whole-revolution steps choose their nodes for it.
+    """
+    lengths = np.diff(knots)
+    third, first, last = 6 * cubics[:, 3] / lengths**3, *(cubics[:, 2:] @ [[2, 2], [0, 6]]).T / lengths**2
+    # A jump in the second derivative does as much harm as a ramp over 2 km would.
+    jumps = np.abs(np.diff(third, prepend=0, append=0)) + np.abs(np.r_[first, 0] - np.r_[0, last]) / 2
+    with np.errstate(divide="ignore", over="ignore"):
+        worst = np.maximum.accumulate((np.log(jumps) + np.r_[cubics[:, 0], cubics[-1].sum()])[::-1])[::-1]
+        return np.exp(np.minimum(worst[np.minimum(knots.searchsorted(heights - 30), len(knots) - 1)] - logs, 0.0))
 
 
 def _spline(heights: Floats, logs: Floats) -> Profile:
@@ -65,7 +80,9 @@ def _spline(heights: Floats, logs: Floats) -> Profile:
     (a, b, c, d), x = _cubics(logs, slopes, lengths)[row].T, (grid - heights[row]) * weights[row]
     inside = _cubics(a + x * (b + x * (c + x * d)), (b + x * (2 * c + 3 * x * d)) * weights[row], length)
     below, above = [logs[0] - slopes[0] * length, slopes[0] * length, 0, 0], [logs[-1], slopes[-1] * length, 0, 0]
-    return Profile(heights[0] - length, float(length), np.vstack([below, inside, above]))
+    cubics = np.vstack([below, inside, above])
+    roughness = _roughness(heights, _cubics(logs, slopes, lengths), np.r_[grid[0] - length, grid], cubics[:, 0])
+    return Profile(heights[0] - length, float(length), cubics, roughness)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -47,7 +47,7 @@ class Drag(Force):
             raise ValueError(
                 "this atmosphere is Earth's, in km; for another body pass an Exponential or a DensityTable"
             )
-        lowest, length, cubics = (self.atmosphere or standard())._profile
+        lowest, length, cubics, roughness = (self.atmosphere or standard())._profile
         head = [body.radius, (1 - body.flattening) ** -2 - 1, body.rotation, lowest, 1 / length, len(cubics) - 1]
-        table = np.concatenate([head, cubics.ravel()])
+        table = np.concatenate([head, cubics.ravel(), roughness])
         return Term(drag.Drag(tilted=bool(scene.pole)), [self.cd_area_over_mass, *scene.pole], table)

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from projorb_kernels.forces.fitted import HEAD, REACH, REST, SEGMENT, Fitted
+from projorb_kernels.forces.fitted import HEAD, LONGEST_PERIOD, REACH, REST, SEGMENT, Fitted
 
 from .._earth.dates import DAY, Instant
 from .._support.checks import Floats
@@ -20,6 +20,7 @@ Quantities = Callable[[Instant], list[Floats]]
 
 _BLOCK = 8  # segments that are fitted and cached together
 _LONGEST_YEARS = 2000
+_MARGIN = 1 + round(LONGEST_PERIOD / SEGMENT)  # segments beyond the span
 
 
 @lru_cache(maxsize=4096)
@@ -39,7 +40,7 @@ def fit_table(kernel: Fitted, quantities: Quantities, scene: Scene, rest: ArrayL
     phase += float(scene.epoch.fraction)
     first, last = (
         int((own + (time + phase) // SEGMENT + margin) // _BLOCK)
-        for time, margin in zip(scene.span, (-1, 1), strict=True)
+        for time, margin in zip(scene.span, (-_MARGIN, _MARGIN), strict=True)
     )
     blocks = [_block(quantities, kernel.terms, block).ravel() for block in range(first, last + 1)]
     table = np.concatenate([[phase, first * _BLOCK - own, (last + 1) * _BLOCK - 1 - own, 0], *blocks, rest])

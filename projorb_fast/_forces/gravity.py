@@ -101,9 +101,14 @@ class Gravity(Force):
             )
         table = field.field_table(mu, radius, coefficients[: degree + 1, : order + 1])
         self._set(degree=degree, order=order, file=self.file and str(self.file), _table=table)
+        self._set(_oblateness=-1.5 * np.sqrt(5) * coefficients[2, 0].real * mu * radius**2)
 
     def _term(self, scene: Scene) -> Term:
         assert scene.epoch is not None
         warn_outside_table(scene.epoch + np.array(scene.span))
         kernel = field.Field()
-        return Term(kernel, table=fit_table(kernel, _smooth_orientation, scene, vars(self)["_table"]))
+        return Term(
+            kernel,
+            [vars(self)["_oblateness"], *scene.pole],
+            fit_table(kernel, _smooth_orientation, scene, vars(self)["_table"]),
+        )

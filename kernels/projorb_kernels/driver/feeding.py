@@ -59,7 +59,7 @@ def _load(worker: Worker, orbits: Orbits, leg: Leg, lane: int, orbit: int, direc
 def note_plan(worker: Worker, orbits: Orbits, lane: int) -> None:
     """Rank an orbit so that those with the same nodes and as many revolutions to go share a block, longest first."""
     work, orbit = worker.work, worker.ledger[LANES + lane]
-    nodes, period = work[Row.NODES.value, lane], work[Row.PERIOD.value, lane]
+    nodes, period = work[Row.WANTED.value, lane], work[Row.PERIOD.value, lane]
     to_go = abs(work[Row.END.value, lane] - work[Row.TIME.value, lane]) / period
     orbits.plans[orbit, NODES], orbits.plans[orbit, PERIOD] = nodes, period
     orbits.plans[orbit, RANK] = (orbit // _NEIGHBOURS) * 1024.0 - nodes + 1.0 / (2.0 + to_go)

@@ -11,7 +11,7 @@ from ..geometry.acceleration import Acceleration
 from ..geometry.projective import Coordinates
 from ..geometry.vectors import Vector
 from ..lanes.arithmetic import at_least, sqrt
-from ..lanes.memory import Memory, Rows
+from ..lanes.memory import Index, Memory, Rows
 from ..lanes.values import Mask, Num
 
 
@@ -23,6 +23,8 @@ class Point:
 
     def __init__(self, x: Coordinates, time: Num, mu: Num, local: Callable[[Vector], Vector] = lambda a: a) -> None:
         self.local = local
+        self.draft: Index | int = 0  # 1 where a cheaper, rougher value will do
+        self.light: Num | None = None  # the share of sunlight to use, in place of that at the point
         self.q, self.p, self.u, self.velocity, self.time, self.mu = x.q, x.p, x.u, x.velocity, time, mu
         self.distance = 1.0 / x.u
         self.position = x.q * self.distance
@@ -41,16 +43,23 @@ class Excursion(NamedTuple):
     How fast a force grows with y tells how many nodes a revolution needs.
     """
 
+    y: Num
     cosh: Num  # of y
     latus: Num  # km
     eccentricity: Num
     normal: Vector
+    time: Num
     mu: Num
 
     @property
     def closest(self) -> Num:
         """The largest |u|."""
         return (1.0 + self.eccentricity * self.cosh) * (1.0 / self.latus)
+
+    @property
+    def farthest(self) -> Num:
+        """The largest |r|, or a huge one where the excursion passes its pole."""
+        return self.latus / at_least(1.0 - self.eccentricity * self.cosh, 1e-9)
 
     def sine(self, pole: Vector) -> Num:
         """The largest |sine| of the latitude."""
@@ -72,6 +81,10 @@ class Force(ABC):
 
     conservative: ClassVar[bool] = False
     """Whether `potential` exists and does not depend on time."""
+    boundable: ClassVar[bool] = True
+    """Whether `bound` exists. Without it, no step takes a whole revolution."""
+    repeats: ClassVar[bool] = True
+    """Whether one revolution's accelerations are much like the last one's. If not, it has a draft."""
 
     @property
     def parameter_count(self) -> int:
@@ -89,8 +102,27 @@ class Force(ABC):
         raise NotImplementedError
 
     def bound(self, far: Excursion, own: Inputs) -> Num:
-        """About the largest size of the acceleration on the excursion, as a fraction of the central pull."""
+        """About the largest acceleration on the excursion, over the central pull; a stand-in's part left out."""
         raise NotImplementedError
+
+    def visible_bound(self, far: Excursion, own: Inputs) -> Num:
+        """The same, with short waves weighted by how little they move the position."""
+        return self.bound(far, own)
+
+    def jump(self, conic: Excursion, own: Inputs) -> Num:
+        """In the same measure, the size of a jump that the force may make on the real conic."""
+        return 0.0
+
+    def kink(self, conic: Excursion, own: Inputs) -> Num:
+        """And that of a jump in its third derivative by the anomaly."""
+        return 0.0
+
+    def zonal_part(self) -> Force | None:
+        """A conservative force on the same inputs, that is cheap and holds most of this one."""
+        return self if self.conservative else None
+
+    def fetch(self, time: Num, own: Inputs) -> None:  # noqa: B027
+        """Get ready for this time, and for half a day on either side."""
 
     def prepare(self, at: Point, own: Inputs, direction: Num) -> Num | None:
         """Get ready for a step from `at`. Returns the seconds that it should last at most, if there is a limit."""

@@ -45,6 +45,7 @@ class Custom(Force):
     """The table holds the address of a `lane_loop`."""
 
     count: int
+    boundable = False
 
     @property
     def parameter_count(self) -> int:

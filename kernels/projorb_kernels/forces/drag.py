@@ -4,10 +4,11 @@ from ..geometry.acceleration import Acceleration
 from ..lanes.arithmetic import at_least, at_most, exp, floor, polynomial, sqrt, where
 from ..lanes.memory import Memory, indices
 from ..lanes.values import Num
-from .base import Axial, Inputs, Point
+from .base import Axial, Excursion, Inputs, Point
 
 # The table: the body's radius, squared second eccentricity and rate of rotation; the height at which
-# piece 0 starts, pieces per km and the last piece; then four coefficients of ln(density) for each piece.
+# piece 0 starts, pieces per km and the last piece; then four coefficients of ln(density) for each piece;
+# then for each, the jump in its third derivative that an orbit with its periapsis there has to reckon with.
 RADIUS, ECCENTRICITY, ROTATION, LOWEST, PER_KM, LAST, HEAD = range(7)
 
 
@@ -33,6 +34,21 @@ class Drag(Axial):
         density = exp(polynomial(*_piece(own.table, self._height(at, own))))
         wind = self.pole(own).cross(at.position) * own.table[ROTATION] - at.velocity
         return Acceleration(wind * ((500.0 * own.parameters[0]) * density * sqrt(wind.squared() + 1e-100)))
+
+    def bound(self, far: Excursion, own: Inputs) -> Num:
+        table, periapsis, sine = own.table, far.latus / (1.0 + far.eccentricity), far.sine(self.pole(own))
+        (value, slope, *_), place = _piece(table, periapsis - table[RADIUS])
+        # The height also swings with the latitude, since the body is flattened.
+        drop = periapsis - 1.0 / far.closest + (0.5 * table[RADIUS] * table[ECCENTRICITY]) * (sine * sine)
+        return (500.0 * own.parameters[0]) * far.latus * exp(value + slope * place + abs(slope) * table[PER_KM] * drop)
+
+    def kink(self, conic: Excursion, own: Inputs) -> Num:
+        table, rise = own.table, conic.latus * conic.eccentricity
+        place = (conic.latus / (1.0 + conic.eccentricity) - table[RADIUS] - table[LOWEST]) * table[PER_KM]
+        rows = indices(at_most(at_least(floor(place), 0.0), table[LAST]) + 4.0 * (table[LAST] + 1.0))
+        # In km a radian, near periapsis. Oblateness alone makes a low orbit climb this fast.
+        climb = 0.004 * table[RADIUS] + at_most(rise, sqrt(200.0 * rise))
+        return self.bound(conic, own) * (table + HEAD).gather(rows) * (climb * climb * climb)
 
     def prepare(self, at: Point, own: Inputs, direction: Num) -> Num:
         """Close in on periapsis, so that no step passes the dense air between two of its stages."""

@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 from ..geometry.acceleration import Acceleration
 from ..geometry.angles import Angle
 from ..geometry.vectors import Vector
-from ..lanes.arithmetic import sqrt
+from ..lanes.arithmetic import at_most, exp, sqrt
 from ..lanes.flow import loop
-from ..lanes.memory import Memory, Numbers
+from ..lanes.memory import Index, Memory, Numbers, plain_rows
 from ..lanes.values import Num
-from .base import Inputs, Point
+from .base import Excursion, Inputs, Point
 from .fitted import Fitted
+from .j2 import J2
 
+_ROTATION = 7.3e-5  # rad/s, roughly
 _TERM = 7  # the cosine and sine coefficients of x, y and z, and the recursion's own
 
 
@@ -33,7 +35,7 @@ def _gradient_series(field: NDArray[np.complex128]) -> NDArray[np.complex128]:
     return series
 
 
-def field_table(mu: float, radius: float, field: NDArray[np.complex128]) -> NDArray[np.float64]:
+def _series_table(mu: float, radius: float, field: NDArray[np.complex128]) -> NDArray[np.float64]:
     """The radius, the count of orders, where each order's terms start, and the terms."""
     series, columns, sectoral = _gradient_series(field) * (mu / radius**2), [], 1.0
     for m in range(series.shape[2]):
@@ -45,6 +47,22 @@ def field_table(mu: float, radius: float, field: NDArray[np.complex128]) -> NDAr
         columns.append(np.c_[terms.real, -terms.imag, np.r_[0, halves**-2]].ravel())
     starts = np.cumsum([len(columns) + 3, *map(len, columns)])
     return np.concatenate([[radius], np.array([len(columns), *starts], np.int64).view(float), *columns])
+
+
+def field_table(mu: float, radius: float, field: NDArray[np.complex128]) -> NDArray[np.float64]:
+    """Where each of four parts starts, and where they end.
+
+    They are the series, its draft, each degree's RMS pull from the highest down, and that weighted by its effect.
+    """
+    degree, n = len(field) - 1, np.arange(len(field))
+    kept = max(4, round(degree**0.7)) + 1
+    squares = np.abs(field) ** 2
+    squares[2, 0] = 0.0
+    spectrum = np.sqrt(squares.sum(axis=1) * (n + 1) * (2 * n + 1))
+    # Position is the double integral. At the highest degrees DOP853 misses far more than its tolerance, too.
+    visible = spectrum * 4 / (np.maximum(n, 2) ** 2 * (1 + (n / 10) ** 2))
+    parts = [_series_table(mu, radius, field), _series_table(mu, radius, field[:kept, :kept]), spectrum[::-1], visible[::-1]]
+    return np.concatenate([np.cumsum([5, *map(len, parts)], dtype=np.int64).view(float), *parts])
 
 
 def _gradient(direction: Vector, u: Num, table: Memory) -> Vector:
@@ -75,14 +93,43 @@ def _spun(a: Vector, cos: Num, sin: Num) -> Vector:
 
 
 class Field(Fitted):
-    """Fitted: the pole's X and Y in GCRF, the angle of rotation, and polar motion. The rest is `field_table`."""
+    """Fitted: the pole's X and Y in GCRF, the angle of rotation, and polar motion. The rest is `field_table`.
 
-    quantities, terms = 5, 4
+    The parameters are those of a tilted `J2`, which stands in for the field where that is too dear.
+    """
+
+    quantities, terms, repeats = 5, 4, False
+
+    @property
+    def parameter_count(self) -> int:
+        return self.zonal_part().parameter_count
+
+    def zonal_part(self) -> J2:
+        return J2(tilted=True)
+
+    def _part(self, own: Inputs, which: Index | int) -> Memory:
+        return self.rest(own) + self.rest(own).index(which)
+
+    def bound(self, far: Excursion, own: Inputs) -> Num:
+        return self._sum_over_degrees(far, own, 2)
+
+    def visible_bound(self, far: Excursion, own: Inputs) -> Num:
+        return self._sum_over_degrees(far, own, 3)
+
+    def _sum_over_degrees(self, far: Excursion, own: Inputs, part: int) -> Num:
+        # Degree n has n waves in each turn of the orbit over the ground.
+        table, periapsis = self.rest(own), far.latus / (1.0 + far.eccentricity)
+        spin = _ROTATION * (periapsis * periapsis) / sqrt(far.mu * far.latus)
+        turns = (far.normal - Vector(0.0, 0.0, spin)).norm()
+        ratio, total = self._part(own, 0)[0] * far.closest * exp(far.y * turns), plain_rows(1)
+        with loop(table.index(part), table.index(part + 1)) as place:
+            total[0] = at_most(total[0] * ratio + table[place], 1e100)
+        return total[0]
 
     def acceleration(self, at: Point, own: Inputs) -> Acceleration:
-        x, y, angle, x_pole, y_pole = self.fitted(at, own)
+        x, y, angle, x_pole, y_pole = self.fitted(at.time, own)
         z, spin = sqrt(1.0 - x * x - y * y), Angle.of(angle)
         bend = 1.0 / (1.0 + z)
         fixed = _tipped(_spun(_tipped(at.q, x, y, z, bend), spin.cos, spin.sin), -x_pole, y_pole, 1.0, 0.0)
-        pull = _tipped(_gradient(fixed, at.u, self.rest(own)), x_pole, -y_pole, 1.0, 0.0)
+        pull = _tipped(_gradient(fixed, at.u, self._part(own, at.draft)), x_pole, -y_pole, 1.0, 0.0)
         return Acceleration(_tipped(_spun(pull, spin.cos, -spin.sin), -x, -y, z, bend))

@@ -1,7 +1,11 @@
 """The pressure of sunlight on a sphere, with the conical shadow of a spherical body."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import pi
+from typing import NamedTuple
 
 from ..geometry.acceleration import Acceleration
 from ..geometry.angles import arctangent
@@ -10,7 +14,7 @@ from ..lanes.arithmetic import at_least, at_most, sqrt, where
 from ..lanes.flow import if_any
 from ..lanes.memory import Numbers
 from ..lanes.values import Num
-from .base import Inputs, Point
+from .base import Excursion, Inputs, Point
 from .fitted import Fitted
 
 _SUN_RADIUS, _AU = 695700.0, 149597870.7  # km
@@ -23,23 +27,39 @@ def _segment(radius: Num, to_chord: Num, half_chord: Num) -> Num:
     return radius * radius * arctangent(half_chord, to_chord) - to_chord * half_chord
 
 
-def _sunlit_share(at: Point, from_sun: Vector, radius: Num) -> Num:
-    """From the overlap of the two discs as the orbit sees them."""
-    inverse = 1.0 / from_sun.norm()
-    sun_sin, body_sin, gap_cos = _SUN_RADIUS * inverse, at_most(radius * at.u, 1.0), at.q.dot(from_sun) * inverse
-    sun_cos, body_cos = sqrt(1.0 - sun_sin * sun_sin), sqrt(1.0 - body_sin * body_sin + 1e-300)
-    lit = gap_cos <= sun_cos * body_cos - sun_sin * body_sin
-    partial = ~lit & (gap_cos < sun_cos * body_cos + sun_sin * body_sin)
-    share = Numbers.on_stack(1)
-    share[0] = where(lit, 1.0, at_least(1.0 - (body_sin * body_sin) / (sun_sin * sun_sin), 0.0))
-    with if_any(partial):
-        sun, body = arctangent(sun_sin, sun_cos), arctangent(body_sin, body_cos)
-        gap = arctangent(at.q.cross(from_sun).norm() * inverse, gap_cos)
-        to_chord = ((gap - body) * (gap + body) + sun * sun) / (gap + gap)
-        half_chord = sqrt(at_least(sun * sun - to_chord * to_chord, 1e-30))
-        hidden = _segment(sun, to_chord, half_chord) + _segment(body, gap - to_chord, half_chord)
-        share[0] = where(partial, 1.0 - hidden / (pi * sun * sun), share[0])
-    return share[0]
+class Discs(NamedTuple):
+    """The Sun and the body as an orbit sees them: the cosine of their distance, and the sines of their radii."""
+
+    gap_cos: Num
+    body_sin: Num
+    sun_sin: Num
+
+    @staticmethod
+    def seen(q: Vector, u: Num, from_sun: Vector, radius: Num) -> Discs:
+        inverse = 1.0 / from_sun.norm()
+        return Discs(q.dot(from_sun) * inverse, at_most(radius * u, 1.0), _SUN_RADIUS * inverse)
+
+    def cosines(self) -> tuple[Num, Num]:
+        return sqrt(1.0 - self.body_sin * self.body_sin + 1e-300), sqrt(1.0 - self.sun_sin * self.sun_sin)
+
+    def edges(self) -> tuple[Num, Num]:
+        """The values of gap_cos at which the penumbra and the umbra begin."""
+        body_cos, sun_cos = self.cosines()
+        return sun_cos * body_cos - self.sun_sin * self.body_sin, sun_cos * body_cos + self.sun_sin * self.body_sin
+
+    def sunlit_share(self, gap_sin: Callable[[], Num]) -> Num:
+        """From the overlap of the two. The sine of their distance is asked for only in the penumbra."""
+        (gap_cos, body_sin, sun_sin), (body_cos, sun_cos), (outer, inner) = self, self.cosines(), self.edges()
+        lit, share = gap_cos <= outer, Numbers.on_stack(1)
+        share[0] = where(lit, 1.0, at_least(1.0 - (body_sin * body_sin) / (sun_sin * sun_sin), 0.0))
+        with if_any(partial := ~lit & (gap_cos < inner)):
+            sun, body = arctangent(sun_sin, sun_cos), arctangent(body_sin, body_cos)
+            gap = arctangent(gap_sin(), gap_cos)
+            to_chord = ((gap - body) * (gap + body) + sun * sun) / (gap + gap)
+            half_chord = sqrt(at_least(sun * sun - to_chord * to_chord, 1e-30))
+            hidden = _segment(sun, to_chord, half_chord) + _segment(body, gap - to_chord, half_chord)
+            share[0] = where(partial, 1.0 - hidden / (pi * sun * sun), share[0])
+        return share[0]
 
 
 def _time_to_close(gap: Num, rate: Num, pull: Num) -> Num:
@@ -80,15 +100,30 @@ class Radiation(Fitted):
         return 1
 
     def acceleration(self, at: Point, own: Inputs) -> Acceleration:
-        from_sun = at.position - Vector(*self.fitted(at, own))
+        from_sun = at.position - Vector(*self.fitted(at.time, own))
         strength = (1e-3 * _PRESSURE * _AU**2 * own.parameters[0]) / (from_sun.squared() * from_sun.norm())
-        return Acceleration(
-            from_sun * (strength * (_sunlit_share(at, from_sun, self.rest(own)[0]) if self.shadow else 1.0))
-        )
+        light = at.light if self.shadow else 1.0
+        if light is None:
+            discs = Discs.seen(at.q, at.u, from_sun, self.rest(own)[0])
+            light = discs.sunlit_share(lambda: at.q.cross(from_sun).norm() * (1.0 / from_sun.norm()))
+        return Acceleration(from_sun * (strength * light))
+
+    def discs(self, q: Vector, u: Num, time: Num, own: Inputs) -> Discs:
+        return Discs.seen(q, u, q * (1.0 / u) - Vector(*self.fitted(time, own)), self.rest(own)[0])
+
+    def jump(self, conic: Excursion, own: Inputs) -> Num:
+        """The bound, if this conic can meet the shadow within days; else 0."""
+        if not self.shadow:
+            return 0.0
+        sun = Vector(*self.fitted(conic.time, own)).unit()
+        return where(abs(conic.normal.dot(sun)) < self.rest(own)[0] * conic.closest + 0.1, self.bound(conic, own), 0.0)
+
+    def bound(self, far: Excursion, own: Inputs) -> Num:
+        return (1e-3 * _PRESSURE * own.parameters[0]) * (far.farthest * far.farthest) * (far.cosh / far.mu)
 
     def prepare(self, at: Point, own: Inputs, direction: Num) -> Num:
         longest = super().prepare(at, own, direction)
         if not self.shadow:
             return longest
-        sun = Vector(*self.fitted(at, own))
+        sun = Vector(*self.fitted(at.time, own))
         return at_most(_time_to_penumbra(at, at.velocity * direction, sun, self.rest(own)[0]), longest)

@@ -6,7 +6,7 @@ from ..geometry.acceleration import Acceleration
 from ..geometry.vectors import Vector
 from ..lanes.arithmetic import sqrt, where
 from ..lanes.values import Num
-from .base import Force, Inputs, Point
+from .base import Excursion, Force, Inputs, Point
 
 
 def _sideways(q: Vector, p: Vector, transverse: Num, normal: Num) -> Vector:
@@ -29,6 +29,10 @@ class Thrust(Force):
         if not self.rtn:
             return Acceleration(Vector(*own.parameters))
         return Acceleration(_sideways(at.q, at.p, *own.parameters[1:]), radial=own.parameters[0])
+
+    def bound(self, far: Excursion, own: Inputs) -> Num:
+        size = Vector(*own.parameters).norm() * (1.0 if self.rtn else far.cosh)
+        return size * (far.farthest * far.farthest) * (1.0 / far.mu)
 
 
 def after_burn(r: Vector, v: Vector, dv: Vector) -> Vector:

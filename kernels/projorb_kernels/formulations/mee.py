@@ -7,6 +7,7 @@ from ..geometry.projective import Coordinates, Perturbation
 from ..geometry.vectors import Vector
 from ..lanes.values import Num
 from .base import AngularArc, Arc
+from .revolutions.mee import EquinoctialRevolution
 
 
 class EquinoctialState(Arc):
@@ -72,6 +73,8 @@ class EquinoctialTime(EquinoctialState):
 
 class EquinoctialLongitude(EquinoctialState, AngularArc):
     """y = (p, f, g, h, k, delay), and x is the change of L."""
+
+    revolution = EquinoctialRevolution
 
     def increments(self, x: Num, y: list[Num], step: Num, perturbation: Perturbation) -> list[Num]:
         rates, w_rate = equinoctial.time_rates(self.elements(y, x), self.mu, perturbation)

@@ -64,13 +64,13 @@ def from_cartesian(r: Vector, v: Vector, mu: Num, factor: Num) -> Equinoctial:
     )
 
 
-def _directions(x: Equinoctial) -> tuple[Vector, Vector, Vector]:
+def directions(x: Equinoctial) -> tuple[Vector, Vector, Vector]:
     first, second, normal = _axes(x.h, x.k, x.factor)
     return first * x.cos + second * x.sin, second * x.cos - first * x.sin, normal
 
 
 def to_coordinates(x: Equinoctial, mu: Num) -> Coordinates:
-    outward, ahead, _ = _directions(x)
+    outward, ahead, _ = directions(x)
     momentum, inverse = sqrt(mu * x.p), 1.0 / x.p
     u, w = (1.0 + x.f * x.cos + x.g * x.sin) * inverse, (x.g * x.cos - x.f * x.sin) * (momentum * inverse)
     return Coordinates(outward, ahead * momentum, u, w)
@@ -79,7 +79,7 @@ def to_coordinates(x: Equinoctial, mu: Num) -> Coordinates:
 def time_rates(x: Equinoctial, mu: Num, perturbation: Perturbation) -> tuple[list[Num], Num]:
     """Gauss's equations: the rates of p, f, g, h, k and L; and the rate of the inward speed w."""
     now, momentum = to_coordinates(x, mu), sqrt(mu * x.p)
-    radial, transverse, normal = perturbation(now).components(*_directions(x))
+    radial, transverse, normal = perturbation(now).components(*directions(x))
     sweep, lever = momentum * (now.u * now.u), 1.0 / (momentum * now.u)
     wide = 1.0 + x.p * now.u
     pull, push, lift = radial * (momentum * (1.0 / mu)), transverse * lever, normal * lever

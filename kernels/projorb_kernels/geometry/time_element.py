@@ -2,7 +2,7 @@
 
 With k² = -2 (v²/2 - μu + V), where V is the potential of the zonal terms,
 
-    t = ζ + (μ τ + periodic) / k³
+    t = ζ + ∫ μ/k³ dτ + periodic/k³
 
 Integrating dt/dτ itself would take a second pass over the nodes, and twice the nodes on an eccentric orbit.
 """
@@ -40,6 +40,12 @@ def round_periodic(x: Planar, k: Num, mu: Num) -> Num:
     """The same, to second order in the eccentricity."""
     lever = x.across + k
     return x.w * ((mu + mu) * x.u + k * lever) / (lever * x.u)
+
+
+def periodic_by_k(x: Planar, k: Num, mu: Num) -> Num:
+    """k³ times the derivative of periodic/k³ with respect to k."""
+    lever = x.across + k
+    return x.w * (x.distance - (mu + mu) / (lever * lever + x.w * x.w)) - 3.0 * periodic(x, k, mu) / k
 
 
 def element_rate(x: Planar, k: Num, mu: Num, potential: Num, radial: Num, transverse: Num) -> Num:

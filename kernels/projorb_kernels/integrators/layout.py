@@ -54,9 +54,10 @@ class Row(IntEnum):
     NEXT_STEP = 13  # unsigned
     MEMORY = 14  # of the step controller
     # Revolutions only:
-    NODES = 15  # that the orbit has; or needs, if it leaves
-    PERIOD = 16  # s
-    INPUT = 17  # from here on: a Record, for input, SAMPLE_DUE and RELEASE; then the force parameters
+    NODES = 15  # that the orbit has
+    WANTED = 16  # the nodes that it should go on with, if it leaves
+    PERIOD = 17  # s
+    INPUT = 18  # from here on: a Record, for input, SAMPLE_DUE and RELEASE; then the force parameters
 
 
 class Record(IntEnum):

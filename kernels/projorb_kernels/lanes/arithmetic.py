@@ -72,6 +72,8 @@ def exp(x: Num) -> Num:
     if isinstance(x, Dual):
         value = exp(x.value)
         return x.through(value, value)
+    if not isinstance(x, Lanes):
+        return np.exp(x)
     x = at_most(at_least(x, -200.0), 200.0)
     power, builder, integers = rint(x * (1.0 / log(2.0))), trace().builder, vector_type(INT64)
     # Beside 2^52, a whole number sits in the lowest bits; shifted up, it is the exponent field.

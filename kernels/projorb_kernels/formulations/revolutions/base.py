@@ -28,6 +28,8 @@ class Revolution(ABC):
 
     state_size: ClassVar[int]
     variable_count: ClassVar[int]
+    turning: ClassVar[tuple[tuple[int, int], ...]] = ((1, 2), (3, 4))
+    """The pairs of variables whose rates are a vector that turns with the angle."""
 
     def __init__(self, state: list[Num], mu: Num) -> None:
         self.state, self.mu = state, mu

@@ -1,25 +1,27 @@
-"""Which orbits take whole revolutions, on how many nodes, and what errors they are held to."""
+"""Which orbits take whole revolutions, and on how many nodes."""
 
-from math import asinh, cosh, log, pi
+from functools import reduce
+from math import asinh, cosh, log, log2, pi
 
-from ...forces.base import Excursion
-from ...formulations.revolutions.base import Revolution
-from ...geometry.angles import Turn
+from ...forces.base import Excursion, Force, Inputs
+from ...forces.fitted import LONGEST_PERIOD, Fitted
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import at_least, at_most, floor, rough_log2, sqrt, where
 from ...lanes.flow import loop, without_slopes
 from ...lanes.memory import Index, constants, plain_rows
 from ...lanes.values import Mask, Num
 from ..layout import Code, Row, Setting
+from . import limits
 from .model import PicardBlock, PicardModel
+from .nodes import MOST_NODES
 
-# Shares of the tolerance. The iteration's error adds up from one revolution to the next, and truncation hardly does.
-_TRUNCATION, _ITERATION = 0.1, 0.002
-# A pair's longest step bounds its error however loose the tolerance is. These two keep ours below that.
-_FEWEST_NODES, _ITERATION_BY_SIZE = 14.0, 5e-6
-_MOST_NODES, _MOST_ECCENTRIC = 64.0, 0.95
-_MARGIN = 0.25  # on Bernstein's bound, fitted so that about one orbit in a hundred needs more nodes
+_FEWEST_NODES = 14.0  # with fewer, the errors at a loose tolerance would exceed those of DOP853's longest step
+_MOST_ZONAL_NODES, _MOST_ECCENTRIC, _STEEPEST = 64.0, 0.95, 0.02
+# On Bernstein's bound, fitted so that about one orbit in a hundred needs more nodes.
+_MARGIN, _ALIAS_MARGIN, _SHADOW_MARGIN = 0.25, 1.0, 5.0
+_KINK_MARGIN = 3.0 / 720.0
 _DEPTHS = [0.5 * 1.3**k for k in range(12)]
+_HELD_DEPTHS = [0.15, 0.25, 0.37, *_DEPTHS]
 
 
 def head(model: PicardModel) -> float:
@@ -30,74 +32,101 @@ def head(model: PicardModel) -> float:
     return 1 / 3
 
 
-def squared_truncation_limit(block: PicardBlock) -> Num:
-    limit = _TRUNCATION * block.settings[Setting.TOLERANCE]
-    return limit * limit
+def _rounded_up(count: Num) -> Num:
+    """Even, and coarser where it is large, so that more orbits can share a block."""
+    grain = where(count > 192.0, 16.0, where(count > 64.0, 8.0, where(count > 32.0, 4.0, 2.0)))
+    return -grain * floor(-count / grain)
 
 
-def squared_iteration_limit(block: PicardBlock, size: Num) -> Num:
-    limit = at_most(_ITERATION_BY_SIZE * size, _ITERATION * block.settings[Setting.TOLERANCE])
-    return limit * limit
+def _bits(ratio: Num) -> Num:
+    return rough_log2(ratio + 1.0)
 
 
-def _stretch(eccentricity: Num) -> Num:
-    return 1.0 / (1.0 - eccentricity)
+def _total(forces: list[tuple[Force, Inputs]], far: Excursion) -> Num:
+    return sum((force.bound(far, own) for force, own in forces), 1e-30)
 
 
-def set_scales(block: PicardBlock, revolution: Revolution, k: Num) -> None:
-    """Squared, as the errors are."""
-    x = revolution.planar(revolution.initial(), Turn(1.0, 0.0))
-    circular = block.mu / x.momentum
-    eccentricity = sqrt((x.across - circular) * (x.across - circular) + x.w * x.w) / circular
-    fastest = (1.0 + eccentricity) * (1.0 + eccentricity) * (circular * circular) / x.momentum  # dτ/dt at periapsis
-    block.eccentricity[0] = eccentricity
-    for place, scale in enumerate([*revolution.scales(_stretch(eccentricity)), fastest / (k * k * k)]):
-        block.scales[place] = scale * scale
+class Survey:
+    """What the forces will do on the conic through a plain state at the block's TIME."""
 
+    def __init__(self, block: PicardBlock, r: Vector, v: Vector) -> None:
+        self.block, self.zonal, momentum, time = block, block.zonal_forces(), r.cross(v), block.rows[Row.TIME]
+        self.others = [(force, own) for force, own in block.forces() if not force.conservative]
+        self.eccentricity = e = (v.cross(momentum) * (1.0 / block.mu) - r.unit()).norm()
+        self.conic = Excursion(0.0, 1.0, momentum.squared() * (1.0 / block.mu), e, momentum.unit(), time, block.mu)
+        self.periapsis, axis = self.conic.latus / (1.0 + e), self.conic.latus / (1.0 - e * e)
+        self.period = (2.0 * pi) * axis * sqrt(axis * (1.0 / block.mu))
+        for force, own in self.others:
+            force.fetch(time, own)
 
-def _even(count: Num) -> Num:
-    return -2.0 * floor(-0.5 * count)
+    def note_held(self) -> None:
+        """Set the size and the steepness of the forces that are held."""
+        with without_slopes():
+            lower = self.conic._replace(latus=self.conic.latus * 0.999)
+            sizes = [(force.bound(self.conic, own), force.bound(lower, own)) for force, own in self.others]
+        self.block.held_size[0] = sum((size for size, _ in sizes), 0.0)
+        self.block.steepness[0] = sum((2.0 * size + 1000.0 * abs(below - size) for size, below in sizes), 1e-30)
 
+    def nodes(self, leeway: float = 1.0) -> tuple[Num, Num]:
+        """The count for errors within `leeway` times the limits; and DOP853's steps in a revolution, roughly.
 
-def _nodes_needed(block: PicardBlock, r: Vector, v: Vector) -> tuple[Num, Num, Num]:
-    """With the eccentricity and the periapsis.
+        By Bernstein's theorem, the series of a function that stays under M at the imaginary angle y has terms
+        under M/ρⁿ, where ln ρ = asinh(y/π). The best y gives the count. The terms from the count on are lost
+        inside the revolution, and those from twice the count on are aliased into its end.
+        """
+        block, depths = self.block, _HELD_DEPTHS if self.others else _DEPTHS
+        table = constants([x for y in depths for x in (y, cosh(y), log(2) / asinh(y / pi), log2(y))])
+        stretch, least = 1.0 / (leeway * sqrt(1.0 - self.eccentricity)), plain_rows(3, 1e9)
+        inside, at_end = _MARGIN * stretch / limits.truncation(block), _ALIAS_MARGIN * stretch / limits.aliasing(block)
+        with without_slopes():
+            # The forces make even a round orbit rise and fall.
+            conic = self.conic._replace(eccentricity=self.eccentricity + 3.0 * _total(self.zonal, self.conic))
+            with loop(0, 4 * len(depths), 4) as depth:
+                far, per_bit = conic._replace(y=table[depth], cosh=table[depth + 1]), table[depth + 2]
+                zonal, others = _total(self.zonal, far), _total(self.others, far)
+                visible = sum((force.visible_bound(far, own) for force, own in self.others), zonal)
+                least[0] = at_most(_bits(visible * far.cosh * inside) * per_bit, least[0])
+                if self.others:
+                    whole = (zonal + others) * far.cosh
+                    least[1] = at_most(_bits(whole * at_end) * per_bit, least[1])
+                    bits = 0.125 * _bits(whole / block.settings[Setting.TOLERANCE])
+                    least[2] = at_most(bits - table[depth + 3], least[2])
+        counts = [least[0], 0.5 * least[1], *self._for_roughness(leeway)] if self.others else [least[0]]
+        return _rounded_up(reduce(at_least, counts, _FEWEST_NODES - 0.5) + 0.5), least[2]
 
-    By Bernstein's theorem, the series of a function that stays under M at the imaginary angle y has terms
-    under M/ρⁿ, where ln ρ = asinh(y/π). The best y gives the count.
-    """
-    momentum, forces = r.cross(v), list(block.forces())
-    latus, normal = momentum.squared() * (1.0 / block.mu), momentum.unit()
-    eccentricity = (v.cross(momentum) * (1.0 / block.mu) - r.unit()).norm()
-    margin = _MARGIN * sqrt(_stretch(eccentricity)) / (_TRUNCATION * block.settings[Setting.TOLERANCE])
+    def _for_roughness(self, leeway: float) -> list[Num]:
+        """Where a force is not smooth, errors fall only as a power of the count.
 
-    def size(cosh_y: Num, swing: Num) -> Num:
-        far = Excursion(cosh_y, latus, swing, normal, block.mu)
-        return sum((force.bound(far, own) for force, own in forces), 0.0)
+        A jump leaves one in the position inside the revolution, and a kink in the energy at its end.
+        """
+        with without_slopes():
+            jump = sum((force.jump(self.conic, own) for force, own in self.others), 0.0)
+            kink = sum((force.kink(self.conic, own) for force, own in self.others), 0.0)
+        return [
+            sqrt((jump + 1e-30) * (_SHADOW_MARGIN / leeway) / self.block.settings[Setting.TOLERANCE]),
+            (pi * pi) * sqrt(sqrt((kink + 1e-30) * (_KINK_MARGIN / leeway) / limits.energy(self.block))),
+        ]
 
-    # The forces make even a round orbit rise and fall.
-    swing, least = eccentricity + 3.0 * size(1.0, eccentricity), plain_rows(1)
-    table, least[0] = constants([x for y in _DEPTHS for x in (cosh(y), log(2) / asinh(y / pi))]), 1e9
-    with loop(0, 2 * len(_DEPTHS), 2) as depth:
-        ratio = (size(table[depth], swing) + 1e-30) * table[depth] * margin
-        least[0] = at_most(rough_log2(ratio + 1.0) * table[depth + 1], least[0])
-    return _even(at_least(least[0] + 0.5, _FEWEST_NODES)), eccentricity, latus / (1.0 + eccentricity)
+    def suits(self, count: Num) -> Mask:
+        block = self.block
+        suits = (self.eccentricity < _MOST_ECCENTRIC) & (self.periapsis > block.settings[Setting.MIN_RADIUS])
+        if not self.others:
+            return suits & (count <= _MOST_ZONAL_NODES)
+        if any(isinstance(force, Fitted) for force, _ in self.others):
+            suits &= self.period < 0.9 * LONGEST_PERIOD
+        return suits & (count <= MOST_NODES) & (block.steepness[0] < _STEEPEST)
 
 
 def assess(block: PicardBlock) -> Index:
-    """Give every live lane the code of how it should go on, and its nodes."""
-    rows, (r, v) = block.rows, (Vector(*(block.input[first + k] for k in range(3))) for first in (0, 3))
-    with without_slopes():
-        rows[Row.NODES], eccentricity, periapsis = _nodes_needed(block, r, v)
-    axis = periapsis / (1.0 - eccentricity)
-    rows[Row.PERIOD] = (2.0 * pi) * axis * sqrt(axis * (1.0 / block.mu))
-    suits = (eccentricity < _MOST_ECCENTRIC) & (periapsis > block.settings[Setting.MIN_RADIUS])
-    rows[Row.FAULT] = where(suits & (rows[Row.NODES] <= _MOST_NODES), Code.NEEDS_NODES, Code.NEEDS_PAIR)
+    """Give every live lane the code of how it should go on, its nodes and its period."""
+    rows, survey = block.rows, Survey(block, *(Vector(*(block.input[first + k] for k in range(3))) for first in (0, 3)))
+    survey.note_held()
+    (count, steps), rows[Row.PERIOD] = survey.nodes(), survey.period
+    rows[Row.WANTED], rows[Row.FAULT] = count, where(survey.suits(count), Code.NEEDS_NODES, Code.NEEDS_PAIR)
     return Index(block.flag(Row.LIVE).bits())
 
 
-def after_failure(block: PicardBlock, possible: Mask, excess: Num) -> Num:
-    """The code of a lane whose revolution failed. `excess` is its squared truncation error over the limit."""
+def more_nodes(block: PicardBlock, excess: Num) -> Num:
+    """For a revolution whose squared truncation error was `excess` times the limit."""
     count = block.rows[Row.NODES]
-    more = _even(count + at_least(0.4 * rough_log2(excess), 1.0))
-    block.rows[Row.NODES] = where(excess > 1.0, more, count)
-    return where(possible & (more <= _MOST_NODES), Code.NEEDS_NODES, Code.NEEDS_PAIR)
+    return _rounded_up(count + at_least(0.4 * rough_log2(excess), 1.0) * at_least(count * (1.0 / 24.0), 1.0))

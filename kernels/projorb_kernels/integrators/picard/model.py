@@ -3,20 +3,22 @@
 from dataclasses import dataclass
 
 from ...forces.base import Force, Inputs, Point
+from ...forces.radiation import Radiation
 from ...formulations.revolutions.base import Revolution
 from ...geometry.acceleration import Acceleration
-from ...geometry.angles import Turn
-from ...geometry.projective import Coordinates
 from ...geometry.vectors import Vector
-from ...lanes.memory import Index, Memory, Numbers
+from ...lanes.memory import Index, Memory, Numbers, Rows
 from ...lanes.values import Num
 from ...runtime.caching import native_width
 from ..model import Block, Model
-from .nodes import Nodes
+from .nodes import MORE_PAIRS, Nodes
 
 HISTORY = 4  # revolutions whose rates give the next one's guess; each gains 80 times under Earth's J2
 # Whole numbers that the lanes share.
 TABLE, PAIRS, DONE = range(3)
+# The parts that grow with the nodes, in order. From _RATES on, one for each revolution of the history.
+_VALUES, _SERIES, _RATES = range(3)
+_HELD, _FRESH, _ANCHOR, _SHADOW, _PARTS = range(_RATES + HISTORY, _RATES + HISTORY + 5)
 
 
 def revolution_width() -> int:
@@ -26,9 +28,11 @@ def revolution_width() -> int:
 
 @dataclass(frozen=True)
 class PicardModel(Model):
+    """The variables are the formulation's; then k, unless the forces conserve it; then the time element."""
+
     @property
     def is_possible(self) -> bool:
-        return self.arc.revolution is not None and self.conservative
+        return self.arc.revolution is not None and all(force.boundable for force in self.forces)
 
     @property
     def revolution(self) -> type[Revolution]:
@@ -40,68 +44,98 @@ class PicardModel(Model):
         return self.width if self.record.slopes else min(2 * self.width, 2 * native_width())
 
     @property
-    def swept(self) -> int:
-        """How many variables the rates depend on. The time element comes after them."""
+    def repeats(self) -> bool:
+        return all(force.repeats for force in self.forces)
+
+    @property
+    def elements(self) -> int:
         return self.revolution.variable_count
 
     @property
     def integrated(self) -> int:
-        return self.swept + 1
+        return self.elements + (1 if self.conservative else 2)
+
+    @property
+    def swept(self) -> int:
+        """How many of the variables the rates depend on."""
+        return self.elements if self.conservative else self.integrated
 
     def own_parts(self) -> tuple[dict[str, int], dict[str, int]]:
-        rows = {"shared": 3, "scales": self.integrated, "size": 1, "contraction": 1, "angle": 1, "eccentricity": 1}
-        size = self.revolution.state_size
-        numbers = {"k": 1, "time_remainder": 1, "duration": 1, "periodic": 1, "next_periodic": 1}
-        return rows, numbers | {"state": size, "next_state": size, "middle": self.swept}
+        rows = dict.fromkeys(("size", "held_size", "steepness", "contraction", "angle", "eccentricity"), 1)
+        numbers = dict.fromkeys(("k", "next_k", "time_remainder", "duration", "periodic", "next_periodic"), 1)
+        states = dict.fromkeys(("state", "next_state"), self.revolution.state_size)
+        return rows | {"shared": 3, "scales": self.integrated}, numbers | states
 
     def node_rows(self, nodes: int) -> int:
         """Rows beyond the fixed parts."""
-        return (HISTORY + 3) * (nodes + 2) * self.integrated * (1 + self.record.slopes)
+        return (_HELD if self.conservative else _PARTS) * (nodes + 2 + 2 * MORE_PAIRS) * self.integrated * (1 + self.record.slopes)
 
 
 class PicardBlock(Block):
-    """The parts that grow with the nodes hold, for each pair, two rows of `integrated` numbers."""
+    """The parts that grow with the nodes have a row of `integrated` numbers for each.
+
+    In those of rates, a pair's sum and difference follow each other.
+    """
 
     model: PicardModel
 
     def __init__(self, model: PicardModel, work: Memory, settings: Memory, column: Index | None = None) -> None:
         super().__init__(model, work, settings, column)
         self.shared = self.plain_part("shared").memory
-        self.scales = self.plain_part("scales")  # of each variable's error
-        self.size = self.plain_part("size")  # of the perturbation: its scaled rates' RMS
+        self.scales = self.plain_part("scales")  # of each variable's squared error
+        self.size = self.plain_part("size")  # of the zonal forces: their scaled rates' RMS
+        self.held_size = self.plain_part("held_size")  # of the others, as a fraction of the central pull
+        self.steepness = self.plain_part("steepness")  # how much that changes with a fraction of the radius
         self.contraction = self.plain_part("contraction")  # by which a sweep shrinks the error, squared
         self.angle, self.eccentricity = self.plain_part("angle"), self.plain_part("eccentricity")
         self.state, self.next_state = self.part("state"), self.part("next_state")
-        self.k, self.duration = self.part("k"), self.part("duration")
+        self.k, self.next_k, self.duration = self.part("k"), self.part("next_k"), self.part("duration")
         self.periodic, self.next_periodic = self.part("periodic"), self.part("next_periodic")
         self.time_remainder = self.part("time_remainder")  # what rounding dropped from Row.TIME, and its slopes
-        self.middle = self.part("middle")  # half way between the variables at both ends, by the guess
 
     @property
     def nodes(self) -> Nodes:
         return Nodes(self.shared.index(TABLE), self.shared.index(PAIRS))
 
     def _by_node(self, place: Index | int) -> Numbers:
-        return self.part("end") + (self.shared.index(PAIRS) + 1) * (2 * self.model.integrated) * place
+        return self.part("end") + (self.shared.index(PAIRS) + (1 + MORE_PAIRS)) * (2 * self.model.integrated) * place
 
     @property
-    def guess(self) -> Numbers:
-        """The rates that a sweep starts from."""
-        return self._by_node(0)
+    def series_pairs(self) -> Index:
+        return self.shared.index(PAIRS) + (0 if self.model.conservative else MORE_PAIRS)
 
     @property
     def values(self) -> Numbers:
-        """The variables at the nodes, by those rates."""
-        return self._by_node(1)
-
-    def rates(self, ago: Index | int = 0) -> Numbers:
-        """Of this revolution, or of one before."""
-        return self._by_node((self.shared.index(DONE) - ago) % HISTORY + 2)
+        """The variables at the nodes."""
+        return self._by_node(_VALUES)
 
     @property
     def series(self) -> Numbers:
         """By term, the Chebyshev series of every variable."""
-        return self._by_node(HISTORY + 2)
+        return self._by_node(_SERIES)
+
+    def rates(self, ago: Index | int = 0) -> Numbers:
+        """Of this revolution, or of one before."""
+        return self._by_node((self.shared.index(DONE) - ago) % HISTORY + _RATES)
+
+    @property
+    def held(self) -> Numbers:
+        """What the forces beyond the zonal ones add to the rates."""
+        return self._by_node(_HELD)
+
+    @property
+    def fresh(self) -> Numbers:
+        """The same by node, as it is evaluated."""
+        return self._by_node(_FRESH)
+
+    @property
+    def anchor(self) -> Numbers:
+        """The values at which it was evaluated."""
+        return self._by_node(_ANCHOR).plain()
+
+    @property
+    def shadow_rows(self) -> Rows:
+        return self._by_node(_SHADOW).rows
 
     def revolution(self) -> Revolution:
         return self.model.revolution(self.state.read(self.model.revolution.state_size), self.mu)
@@ -110,14 +144,29 @@ class PicardBlock(Block):
         """Without slopes, for what only steers the integration."""
         return self.model.revolution(self.state.plain().read(self.model.revolution.state_size), self.mu)
 
-    def zonal(self, forces: list[tuple[Force, Inputs]], at: Point) -> tuple[Vector, Num]:
-        """The acceleration and the potential of the zonal forces."""
-        push = sum((force.acceleration(at, own) for force, own in forces), Acceleration())
-        return push.inertial(at.q), sum((force.potential(at, own) for force, own in forces), 0.0)
+    def initial(self) -> list[Num]:
+        """All the variables at the start. The time element is scaled by the cube of the starting k."""
+        return [*self.revolution().initial(), *([] if self.model.conservative else [self.k[0]]), -self.periodic[0]]
+
+    def k_of(self, y: list[Num], k: Num) -> tuple[Num, Num]:
+        """Given k at the start: k where the variables are y, and the period there over that at the start."""
+        if self.model.conservative:
+            return k, 1.0
+        ratio = k / y[self.model.elements]
+        return y[self.model.elements], ratio * ratio * ratio
+
+    def zonal_forces(self) -> list[tuple[Force, Inputs]]:
+        return [(part, own) for force, own in self.forces() if (part := force.zonal_part())]
+
+    def shadowed(self) -> tuple[Radiation, Inputs] | None:
+        return next(
+            ((force, own) for force, own in self.forces() if isinstance(force, Radiation) and force.shadow), None
+        )
 
 
-def local_point(revolution: Revolution, y: list[Num], angle: Turn) -> Point:
-    """In the orbit's own axes, where most components are 0 or 1 and cost nothing."""
-    x = revolution.planar(y, angle)
-    here = Coordinates(Vector(1.0, 0.0, 0.0), Vector(0.0, x.momentum, 0.0), x.u, x.w)
-    return Point(here, 0.0, revolution.mu, lambda vector: revolution.to_local(y, angle, vector))
+def pull(forces: list[tuple[Force, Inputs]], at: Point) -> Vector:
+    return sum((force.acceleration(at, own) for force, own in forces), Acceleration()).inertial(at.q)
+
+
+def potential(forces: list[tuple[Force, Inputs]], at: Point) -> Num:
+    return sum((force.potential(at, own) for force, own in forces), 0.0)

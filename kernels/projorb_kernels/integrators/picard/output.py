@@ -4,37 +4,34 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from math import nan, pi
 
-from ...forces.base import Point
 from ...geometry.angles import Turn
-from ...geometry.projective import Coordinates
 from ...lanes.arithmetic import where
-from ...lanes.duals import to_record
-from ...lanes.flow import loop
+from ...lanes.duals import Dual, to_record
+from ...lanes.flow import loop, without_slopes
 from ...lanes.memory import Index, Memory, Rows, plain_rows
 from ...lanes.records import load_first, prefetch, store_records
 from ...lanes.values import Num, trace
 from ...runtime.caching import native_width
 from ..layout import Record, Row, Setting
-from .model import PicardBlock
+from .model import PicardBlock, potential, pull
 from .series import Found, Series
+from .sweeps import inertial_point
 
 _PASS_VECTORS = 8
 
 
 def _record(block: PicardBlock, found: Found) -> list[Num]:
     """Hops over the wait by Taylor's series, which costs less than another step of Newton's method."""
-    revolution, mu, k, wait, y = block.revolution(), block.mu, block.k[0], found.wait, found.y[: block.model.swept]
+    revolution, mu, wait, y = block.revolution(), block.mu, found.wait, found.y[: block.model.elements]
     (u, inward, across), (q, ahead) = (here := revolution.planar(y, found.angle)), revolution.axes(y, found.angle)
-    push, potential = block.zonal(
-        list(block.forces()), Point(Coordinates(q, ahead * here.momentum, u, inward), 0.0, mu)
-    )
+    at, zonal, k = inertial_point(revolution, y, found.angle), block.zonal_forces(), block.k_of(found.y, block.k[0])[0]
     # A run that goes on from this state would turn an error in its energy into a growing one along track.
-    lack = mu * u - potential - 0.5 * (across * across + inward * inward + k * k)
+    lack = mu * u - potential(zonal, at) - 0.5 * (across * across + inward * inward + k * k)
     distance, gravity = here.distance + (here.distance * here.distance) * (lack * (1.0 / mu)), (mu * u) * u
     fall = (0.5 * (wait * wait)) * gravity
     r = q * (distance - wait * inward - fall) + ahead * (wait * across)
     v = ahead * (across - (fall * u) * across) - q * (inward + wait * gravity + (fall * u) * (inward + inward))
-    record = to_record([*r, *(v + push * wait)], block.model.record.slopes)
+    record = to_record([*r, *(v + pull(zonal, at) * wait)], block.model.record.slopes)
     if block.model.record is Record.STATE_AND_ANGLE:
         swept = wait * (across * u)
         whole = block.angle[0] + (block.settings[Setting.DIRECTION] * pi) * (found.x + 1.0)
@@ -79,4 +76,16 @@ def sample(block: PicardBlock, times: Memory, count: Index, out: Memory) -> None
 
 def release(block: PicardBlock) -> None:
     """Put each lane's record at the start of its last revolution in place of its input."""
-    _put_as_input(block, Found(-1.0, Turn(1.0, 0.0), -block.time_remainder[0], block.revolution().initial()))
+    start, wait = Turn(1.0, 0.0), -block.time_remainder[0]
+    _put_as_input(block, Found(-1.0, start, wait, block.initial()))
+    if isinstance(wait, Dual) and not block.model.conservative:
+        # The wait is next to nothing, but its slopes are not, so they need the held forces too.
+        revolution, forces = block.plain_revolution(), list(block.forces())
+        with without_slopes():
+            at = inertial_point(revolution, revolution.initial(), start, block.rows[Row.TIME])
+            for force, own in forces:
+                force.fetch(at.time, own)
+            held = pull(forces, at) - pull(block.zonal_forces(), at)
+        slopes = block.input + (6 + 3 * len(wait.slopes))
+        for place, gain in enumerate(part * slope for part in held for slope in wait.slopes):
+            slopes[place] = slopes[place] + gain

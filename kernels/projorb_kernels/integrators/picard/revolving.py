@@ -1,5 +1,6 @@
 """The vector routines that start a block of orbits and take it through one revolution."""
 
+from contextlib import nullcontext
 from math import pi
 
 from ...geometry import time_element
@@ -7,18 +8,18 @@ from ...geometry.angles import Turn
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import at_least, sqrt, where
 from ...lanes.duals import from_record, plain
-from ...lanes.flow import if_any, if_positive, loop, repeat
+from ...lanes.flow import if_any, if_positive, loop
 from ...lanes.memory import Index, Memory, Numbers, indices, plain_rows
 from ...lanes.values import Mask, Num
 from ..layout import Code, Record, Row, Setting
-from . import choice
-from .model import DONE, PAIRS, TABLE, PicardBlock, local_point
+from . import choice, limits
+from .iteration import Iteration
+from .model import DONE, PAIRS, TABLE, PicardBlock, potential
 from .nodes import LAST, NEXT_TO_LAST, WEIGHT
-from .sweeps import extrapolation, set_guess, sweep
+from .sweeps import inertial_point, local_point
 
-_MOST_SWEEPS = 16
-_LEAST_CONTRACTION = 2.0  # times the perturbation's size
-START = Turn(1.0, 0.0)
+_START = Turn(1.0, 0.0)
+_SURVEY_EVERY, _LEEWAY = 8, 10.0  # revolutions between checks of the nodes, and the errors that they let pass
 
 
 def begin(block: PicardBlock) -> None:
@@ -34,17 +35,18 @@ def begin(block: PicardBlock) -> None:
     r, v = Vector(*cartesian[:3]), Vector(*cartesian[3:])
     state = model.revolution.from_cartesian(r, v, block.mu)
     revolution = model.revolution(state, block.mu)
-    x = revolution.planar(revolution.initial(), START)
-    potential = block.zonal(list(block.forces()), local_point(revolution, revolution.initial(), START))[1]
+    x = revolution.planar(revolution.initial(), _START)
+    zonal = potential(block.zonal_forces(), local_point(revolution, revolution.initial(), _START))
     # From the Cartesian state itself, since the period is no better than this number.
-    block.k[0] = k = sqrt(2.0 * (block.mu / r.norm() - potential) - v.squared())
+    block.next_k[0] = k = sqrt(2.0 * (block.mu / r.norm() - zonal) - v.squared())
     block.next_state.write(state)
     block.next_periodic[0] = time_element.periodic(x, k, block.mu)
-    block.time_remainder[0] = block.duration[0] = block.contraction[0] = rows[Row.NEAR_GROUND] = 0.0
+    block.time_remainder[0] = block.duration[0] = block.contraction[0] = block.held_size[0] = rows[Row.NEAR_GROUND] = (
+        0.0
+    )
     block.size[0] = -1.0  # until the first sweep
     if model.record is Record.STATE_AND_ANGLE:
         block.angle[0] = block.input[6] - block.settings[Setting.DIRECTION] * (2.0 * pi)
-    choice.set_scales(block, model.revolution([plain(number) for number in state], block.mu), plain(k))
 
 
 def revolve(block: PicardBlock) -> Index:
@@ -52,71 +54,66 @@ def revolve(block: PicardBlock) -> Index:
 
     A lane that fails leaves the block, so all that stay have the same history.
     """
-    rows, direction = block.rows, block.settings[Setting.DIRECTION]
-    _commit(block)
-    converged, closest = _iterate(block)
+    rows, direction, needed = block.rows, block.settings[Setting.DIRECTION], _start(block)
+    converged = (iteration := Iteration(block)).run()
     change, tail = _sum_up(block)
 
-    revolution, k = block.revolution(), block.k[0]
-    y = [start + delta for start, delta in zip(revolution.initial(), change, strict=False)]
-    block.next_state.write(revolution.next_state(y))
-    block.next_periodic[0] = periodic = time_element.periodic(revolution.planar(y, START), k, block.mu)
+    revolution, start_k = block.revolution(), block.k[0]
+    y = [start + delta for start, delta in zip(block.initial(), change, strict=True)]
+    block.next_state.write(revolution.next_state(y[: block.model.elements]))
+    block.next_k[0], stretch = block.k_of(y, start_k)
+    block.next_periodic[0] = periodic = time_element.periodic(revolution.planar(y, _START), block.next_k[0], block.mu)
     whole_turn = (2.0 * pi) * direction * block.mu
-    block.duration[0] = duration = (whole_turn + (change[-1] + (periodic - block.periodic[0]))) / (k * k * k)
+    block.duration[0] = duration = (whole_turn + (y[-1] + periodic * stretch)) / (start_k * start_k * start_k)
 
-    excess = tail * (1.0 / choice.squared_truncation_limit(block))
-    possible = converged & _clear_of_ground(block, closest) & (direction * duration > 0.0) & (excess >= 0.0)
-    accepted = possible & (excess <= 1.0)
+    excess = tail / (limits.largest_tail(block) * limits.largest_tail(block))
+    possible = (
+        converged & _clear_of_ground(block, iteration.closest[0]) & (direction * duration > 0.0) & (excess >= 0.0)
+    )
+    accepted = possible & (excess <= 1.0) & (needed <= rows[Row.NODES])
     rows[Row.STEPS] = rows[Row.STEPS] + where(accepted, 1.0, 0.0)
     rows[Row.ACCEPTED] = where(accepted, 1.0, 0.0)
     rows[Row.REACHED] = rows[Row.TIME] + where(accepted, plain(block.time_remainder[0] + duration), 0.0)
     rows[Row.FAULT] = where(rows[Row.STEPS] >= block.settings[Setting.MAX_STEPS], Code.MAX_STEPS, Code.OK)
     with if_any(block.flag(Row.LIVE) & ~accepted):
-        rows[Row.FAULT] = where(accepted, rows[Row.FAULT], choice.after_failure(block, possible, excess))
-        rows[Row.PERIOD] = plain(abs(whole_turn) / (k * k * k))
+        count = at_least(where(excess > 1.0, choice.more_nodes(block, excess), 0.0), needed)
+        code = where(possible & _survey(block).suits(count), Code.NEEDS_NODES, Code.NEEDS_PAIR)
+        rows[Row.FAULT], rows[Row.WANTED] = where(accepted, rows[Row.FAULT], code), count
     return Index((block.is_due() | (block.flag(Row.LIVE) & (abs(rows[Row.FAULT]) > 0.0))).bits())
 
 
-def _commit(block: PicardBlock) -> None:
-    block.shared.set_index(DONE, block.shared.index(DONE) + 1)
+def _survey(block: PicardBlock) -> choice.Survey:
+    revolution = block.plain_revolution()
+    at = inertial_point(revolution, revolution.initial(), _START)
+    return choice.Survey(block, at.position, at.velocity)
+
+
+def _start(block: PicardBlock) -> Num:
+    """Commit the last revolution, and look ahead. Returns the nodes that a changing orbit has come to need."""
+    done, needed = block.shared.index(DONE) + 1, plain_rows(1)
+    block.shared.set_index(DONE, done)
     block.state.write(block.next_state.read(block.model.revolution.state_size))
-    block.periodic[0] = block.next_periodic[0]
+    block.k[0], block.periodic[0] = block.next_k[0], block.next_periodic[0]
     if block.model.record is Record.STATE_AND_ANGLE:
         block.angle[0] = block.angle[0] + block.settings[Setting.DIRECTION] * (2.0 * pi)
     block.advance_time(block.time_remainder, block.duration[0])
+    with if_positive(done * -1 + 1) if block.model.conservative else nullcontext():
+        _set_scales(block, survey := _survey(block))
+    if not block.model.conservative:
+        survey.note_held()
+        with if_positive(done % _SURVEY_EVERY - (_SURVEY_EVERY - 2)):
+            needed[0] = survey.nodes(_LEEWAY)[0]
+        needed[0] = where(survey.suits(block.rows[Row.NODES]), needed[0], float("inf"))
+    return needed[0]
 
 
-def _iterate(block: PicardBlock) -> tuple[Mask, Num]:
-    """Sweep until the error that is left is small. Returns which lanes got there, and their largest u.
-
-    A sweep leaves its own change times the contraction, which is measured whenever two sweeps follow each other.
-    """
-    rows, done = block.rows, block.shared.index(DONE)
-    with if_positive(done):
-        set_guess(block, extrapolation(block))
-    with if_positive(done * -1 + 1):
-        set_guess(block, lambda _: 0.0)
-    before, closest, active = (plain_rows(1) for _ in range(3))
-    active[0] = rows[Row.LIVE]
-    with repeat(_MOST_SWEEPS) as while_any:
-        change, closest[0] = sweep(block)
-        rows[Row.EVALUATIONS] = rows[Row.EVALUATIONS] + active[0] * rows[Row.NODES]
-        with if_any(first := block.size[0] < 0.0):
-            block.size[0] = where(first, sqrt(change), block.size[0])
-        size = block.size[0]
-        with if_any(again := (active[0] > 0.0) & (before[0] > 0.0)):
-            measured = (change - 1e-28 * (size * size)) / before[0]  # changes near rounding tell nothing
-            block.contraction[0] = where(again, at_least(measured, block.contraction[0]), block.contraction[0])
-        left = change * at_least(block.contraction[0], _LEAST_CONTRACTION**2 * (size * size))
-        unsettled = (
-            (active[0] > 0.0) & (left > choice.squared_iteration_limit(block, size)) & (block.contraction[0] < 1.0)
-        )
-        active[0], before[0] = where(unsettled, 1.0, 0.0), change
-        while_any(unsettled)
-        # A settled lane keeps its guess, and so its bits, while its neighbours sweep on.
-        guess, rates = block.guess, block.rates()
-        set_guess(block, lambda place: where(unsettled, rates[place], guess[place]))
-    return ~(active[0] > 0.0) & (block.contraction[0] < 1.0), closest[0]
+def _set_scales(block: PicardBlock, survey: choice.Survey) -> None:
+    e, k, latus = survey.eccentricity, plain(block.k[0]), survey.conic.latus
+    fastest = sqrt(block.mu * latus) / (survey.periapsis * survey.periapsis)  # dτ/dt
+    scales = *block.plain_revolution().scales(1.0 / (1.0 - e)), *[2.0 / k] * (not block.model.conservative)
+    for place, scale in enumerate([*scales, fastest / (k * k * k)]):
+        block.scales[place] = scale * scale
+    block.eccentricity[0], block.rows[Row.PERIOD] = e, survey.period
 
 
 def _sum_up(block: PicardBlock) -> tuple[list[Num], Num]:
@@ -136,9 +133,9 @@ def _sum_up(block: PicardBlock) -> tuple[list[Num], Num]:
 
 def _clear_of_ground(block: PicardBlock, closest: Num) -> Mask:
     """Between two nodes, u rises above the larger by at most an eighth of its curvature times the gap squared."""
-    x = block.plain_revolution().planar(block.plain_revolution().initial(), START)
+    x = block.plain_revolution().planar(block.plain_revolution().initial(), _START)
     centre = block.mu / (x.momentum * x.momentum)
     gap = pi * pi / block.rows[Row.NODES]
-    curvature = at_least(closest - centre, 0.0) * 1.5 + 8.0 * block.size[0] * closest
+    curvature = at_least(closest - centre, 0.0) * 1.5 + 8.0 * (block.size[0] + block.held_size[0]) * closest
     # The nodes are those of the last guess, which is good to 2e-5.
     return (closest * (1.0 + 2e-5) + 0.125 * (gap * gap) * curvature) * block.settings[Setting.MIN_RADIUS] < 1.0

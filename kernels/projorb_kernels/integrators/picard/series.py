@@ -1,8 +1,9 @@
 """The last revolution as one Chebyshev series in x for each variable, and the search for a time in it."""
 
 from collections.abc import Sequence
+from itertools import product
 from math import pi
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...formulations.revolutions.base import PLANAR
 from ...geometry import time_element
@@ -10,7 +11,7 @@ from ...geometry.angles import Turn, quarter_turns
 from ...geometry.time_element import Planar
 from ...lanes.arithmetic import at_most, clipped, where
 from ...lanes.duals import Dual, plain
-from ...lanes.flow import if_any, loop, over_slopes, repeat, without_slopes
+from ...lanes.flow import if_any, if_positive, loop, over_slopes, repeat, without_slopes
 from ...lanes.memory import Index, Numbers, Rows
 from ...lanes.values import Num, trace
 from ..layout import Row, Setting
@@ -20,17 +21,33 @@ _MOST_ITERATIONS = 80
 _ROUND = 0.03  # the eccentricity up to which one step from even motion finds a time
 
 
+def _partners(block: PicardBlock) -> dict[int, tuple[int, int]]:
+    """For each variable whose rate turns with the angle, the other one of its plane and the sign of that."""
+    return {k: (partner, sign) for x, y in block.model.revolution.turning for k, partner, sign in ((x, y, -1), (y, x, 1))}
+
+
 def interpolate(block: PicardBlock) -> None:
-    """Store the series. The last is k³ times the time since the start, less its periodic part."""
+    """Store the series. The last is k³ times the time since the start, less its periodic part.
+
+    Where a rate is a force times the angle's cosine and sine, it is the force that should be interpolated: what
+    the nodes miss of it is then integrated twice on its way into the position. Zonal forces do not need that.
+    """
     nodes, count = block.nodes, block.model.integrated
     half_turn = pi * block.settings[Setting.DIRECTION] * block.mu
-    block.series.write([*block.revolution().initial(), half_turn - block.periodic[0]])
-    with over_slopes(block.rates(), block.series) as (rates, series), loop(0, nodes.pairs) as two_terms:
-        row, sums = nodes.series_row(two_terms), Numbers.on_stack(2 * count)
+    *starts, time = block.initial()
+    block.series.write([*starts, time + half_turn])
+    with over_slopes(block.rates(), block.series) as (rates, series), loop(0, block.series_pairs) as two_terms:
+        sums, turning = Numbers.on_stack(2 * count), {} if block.model.conservative else _partners(block)
         sums.write([0.0] * (2 * count))
+        with if_positive(nodes.pairs - two_terms), loop(0, nodes.pairs) as pair:
+            for k in (k for k in range(2 * count) if k % count not in turning):
+                sums[k] = sums[k] + nodes.series_row(two_terms)[pair * 2 + k // count] * rates[pair * (2 * count) + k]
         with loop(0, nodes.pairs) as pair:
-            for k in range(2 * count):
-                sums[k] = sums[k] + row[pair * 2 + k // count] * rates[pair * (2 * count) + k]
+            row, own = nodes.turning_row(two_terms) + pair * 4, rates + pair * (2 * count)
+            for (k, (partner, sign)), half in product(turning.items(), range(2)):
+                across = row[2 + half] * own[(1 - half) * count + partner]
+                total = sums[half * count + k] + row[half] * own[half * count + k]
+                sums[half * count + k] = total + across if sign > 0 else total - across
         (series + (two_terms * 2 + 1) * count).write(sums.read(2 * count))
         series.write([series[k] + (sums[k] - sums[count + k]) for k in range(count)])  # no change at x = -1
     block.series[2 * count - 1] = block.series[2 * count - 1] + half_turn
@@ -49,13 +66,17 @@ class Series:
     """Whether the lanes are orbits or times, the bits are the same."""
 
     def __init__(self, block: PicardBlock) -> None:
-        self.block, self.direction, self.pairs = block, block.settings[Setting.DIRECTION], block.nodes.pairs
+        self.block, self.direction, self.pairs = block, block.settings[Setting.DIRECTION], block.series_pairs
         self.start, self.eccentricity = block.rows[Row.TIME], block.eccentricity[0]
         self.revolution, self.terms, self.k = block.plain_revolution(), block.series.plain(), plain(block.k[0])
         self.remainder, self.per_second = plain(block.time_remainder[0]), 2.0 / plain(block.duration[0])
-        # The hop over `wait` leaves out how the perturbation changes, and Kepler's terms of third order.
+        # The hop over `wait` leaves out the held forces, how the zonal ones change, and Kepler's terms of third order.
         tolerance = block.settings[Setting.TOLERANCE]
-        self.squared_hop = at_most(0.01 * tolerance / (block.size[0] + 1e-3), 4e-6) * (0.5 / block.mu)
+        squared_hop = at_most(0.01 * tolerance / (block.size[0] + 1e-3), 4e-6)
+        if not block.model.conservative:
+            hop = 0.01 * tolerance / block.held_size[0] + 1e-12
+            squared_hop = at_most(hop * hop, squared_hop)
+        self.squared_hop = squared_hop * (0.5 / block.mu)
 
     @staticmethod
     def room(block: PicardBlock) -> int:
@@ -73,19 +94,26 @@ class Series:
             sums.write([*totals, twice * even - odd, even])
         return sums.read(len(variables))
 
-    def _roughly(self, x: Num) -> tuple[Planar, Num]:
-        """The motion in the plane and the last variable, to about 1e-6."""
-        variables = [*range(PLANAR), self.block.model.integrated - 1]
+    def _roughly(self, x: Num) -> tuple[Planar, list[Num]]:
+        """The motion in the plane and the variables that time depends on, to about 1e-6."""
+        model = self.block.model
+        variables = [*range(PLANAR), *range(model.elements, model.integrated)]
         y = self._sums(self.terms, variables, self.pairs.at_most(self.pairs // 2 + 2), x)
-        return self.revolution.planar(y, self._turn(x, 5)), y[-1]
+        return self.revolution.planar(y, self._turn(x, 5)), [
+            *y[:PLANAR],
+            *[0.0] * (model.elements - PLANAR),
+            *y[PLANAR:],
+        ]
 
     def _turn(self, x: Num, terms: int = 9) -> Turn:
         sin, cos = quarter_turns(x, terms)
         return Turn((sin + sin) * sin - 1.0, (-2.0 * self.direction) * (sin * cos))
 
-    def _wait(self, elapsed: Num, steady: Num, here: Planar, k: Num) -> Num:
-        cube = k * k * k
-        return (elapsed * cube - steady - time_element.periodic(here, k, self.block.mu)) * (1.0 / cube)
+    def _wait(
+        self, elapsed: Num, y: list[Num], here: Planar, start_k: Num, periodic: Any = time_element.periodic
+    ) -> Num:
+        (k, stretch), cube = self.block.k_of(y, start_k), start_k * start_k * start_k
+        return (elapsed * cube - y[-1] - periodic(here, k, self.block.mu) * stretch) * (1.0 / cube)
 
     def _improved(self, search: Numbers, wait: Num, here: Planar) -> list[Num]:
         """x and its bracket after a step of Halley's kind, or of bisection where that leaves the bracket."""
@@ -102,14 +130,13 @@ class Series:
         with without_slopes():
             elapsed, k, search = (time - self.start) - self.remainder, self.k, Numbers.on_stack(4)
             x, is_round = elapsed * self.per_second - 1.0, ~(self.eccentricity > _ROUND)
-            here, steady = self._roughly(x)
-            wait = elapsed - (steady + time_element.round_periodic(here, k, self.block.mu)) * (1.0 / (k * k * k))
-            angle = wait * (here.across * here.u)
+            here, y = self._roughly(x)
+            angle = self._wait(elapsed, y, here, k, time_element.round_periodic) * (here.across * here.u)
             x = where(is_round, x + (self.direction * (1.0 / pi)) * angle * (1.0 + angle * here.w * (1.0 / k)), x)
             search.write([clipped(x, 1.0), -2.0, 2.0, where(is_round, 0.0, 1.0)])
             with if_any(~is_round), repeat(_MOST_ITERATIONS) as while_any:
-                x, unsettled, (here, steady) = search[0], search[3] > 0.0, self._roughly(search[0])
-                better, low, high = self._improved(search, self._wait(elapsed, steady, here, k), here)
+                x, unsettled, (here, y) = search[0], search[3] > 0.0, self._roughly(search[0])
+                better, low, high = self._improved(search, self._wait(elapsed, y, here, k), here)
                 # What a step leaves is about its cube, times how sharply time bends.
                 move, gap = abs(better - x), 1.0 - self.eccentricity
                 far = unsettled & (move * (move * move) * (1e7 * self.eccentricity) > gap * gap)
@@ -127,7 +154,7 @@ class Series:
                 Numbers(found).write([x, *(angle := self._turn(x))])
                 y = self._sums(self.terms, range(self.block.model.integrated), self.pairs, x)
                 here = self.revolution.planar(y, angle)
-                wait = self._wait(elapsed, y[-1], here, self.k)
+                wait = self._wait(elapsed, y, here, self.k)
                 Numbers(found + 3).write([wait, *y])
                 # A settled lane stays as it is, so its result does not depend on its neighbours.
                 while_any(far := (wait * wait) * (here.u * here.u * here.u) > self.squared_hop)
@@ -144,5 +171,5 @@ class Series:
         here, elapsed = block.revolution().planar(y, Turn(cos, sin)), (time - self.start) - block.time_remainder[0]
         # The point moves along the revolution so that the wait stays as it is.
         pace = (self.direction * (1.0 / pi)) * plain(here.across * here.u)
-        shift = Dual(0.0, (self._wait(elapsed, y[-1], here, block.k[0]) * pace).slopes)
+        shift = Dual(0.0, (self._wait(elapsed, y, here, block.k[0]) * pace).slopes)
         return Found(x, self._turn(x + shift), wait, self._sums(block.series, variables, self.pairs, x + shift))

@@ -1,0 +1,110 @@
+"""The dear forces: evaluated about twice a node, and held as they are while sweeps go on under the zonal ones."""
+
+from ...forces.fitted import SEGMENT
+from ...geometry import time_element
+from ...geometry.vectors import Vector
+from ...lanes.arithmetic import where
+from ...lanes.duals import plain
+from ...lanes.flow import if_positive, loop, without_slopes
+from ...lanes.memory import Index, plain_rows
+from ...lanes.values import Mask, Num
+from ..layout import Row
+from .model import PicardBlock, pull
+from .nodes import ANGLE
+from .shadow import Shadow
+from .sweeps import Rates, inertial_point, integrate
+
+_TIME_WEIGHT = 0.1  # of a squared error in time, beside one in place: the Earth turns, and the Moon moves, slowly
+
+
+def _time_at(block: PicardBlock, node: Index, y: list[Num], x: time_element.Planar, start_k: Num, start: Num) -> Num:
+    """The forces are made ready for it. Within half a day they stay with the polynomials of the start."""
+    k, stretch = block.k_of(y, start_k)
+    scaled = y[-1] + block.mu * block.nodes.constant(node, ANGLE) + time_element.periodic(x, k, block.mu) * stretch
+    time = block.rows[Row.TIME] + (start + scaled * (1.0 / (start_k * start_k * start_k)))
+    for force, own in block.forces():
+        force.fetch(where(block.rows[Row.PERIOD] < 0.8 * SEGMENT, block.rows[Row.TIME], plain(time)), own)
+    return time
+
+
+def _find_light(block: PicardBlock, shadow: Shadow) -> None:
+    model, revolution, values = block.model, block.plain_revolution(), block.values.plain()
+    k, start = plain(block.k[0]), plain(block.time_remainder[0])
+    with without_slopes():
+        with loop(0, block.nodes.count) as node:
+            y, angle = (values + node * model.integrated).read(model.integrated), block.nodes.turn(node)
+            x, q = revolution.planar(y, angle), revolution.axes(y[: model.elements], angle)[0]
+            shadow.observe(node, q, x.u, _time_at(block, node, y, x, k, start))
+        shadow.weigh()
+
+
+def _evaluate(block: PicardBlock, draft: Index) -> None:
+    """Fill `fresh`, in order of time."""
+    model, nodes, equations, values, fresh = block.model, block.nodes, Rates(block), block.values, block.fresh
+    revolution, forces, count = equations.revolution, list(block.forces()), model.integrated
+    if shadow := Shadow.of(block):
+        shadow.ignore()
+        with if_positive(draft * -1 + 1):
+            _find_light(block, shadow)
+    with loop(0, nodes.count) as node:
+        y, angle = (values + node * count).read(count), nodes.turn(node)
+        x, (k, stretch) = revolution.planar(y, angle), block.k_of(y, equations.k)
+        time = _time_at(block, node, y, x, equations.k, block.time_remainder[0])
+        at = inertial_point(revolution, y[: model.elements], angle, time)
+        at.draft, at.light = draft, shadow and shadow.light[node]
+        (q, ahead), inertial = revolution.axes(y[: model.elements], angle), pull(forces, at)
+        total, zonal = (
+            Vector(*(inertial.dot(axis) for axis in (q, ahead, q.cross(ahead)))),
+            equations.zonal_pull(y, angle),
+        )
+        (whole, seconds), (part, _) = equations.under(total, y, angle), equations.under(zonal, y, angle)
+        k_rate = ((total.x - zonal.x) * x.w - (total.y - zonal.y) * x.across) * (seconds / k)
+        *rates, _, time_rate = (a - b for a, b in zip(whole, part, strict=True))
+        time_rate = time_rate - time_element.periodic_by_k(x, k, block.mu) * (k_rate * stretch)
+        (fresh + node * count).write([*rates, k_rate, time_rate])
+
+
+def hold(block: PicardBlock, active: Mask, draft: Index) -> None:
+    """Evaluate the forces at the values, for the active lanes."""
+    model, nodes, count, held, fresh = block.model, block.nodes, block.model.integrated, block.held, block.fresh
+    _evaluate(block, draft)
+    values, anchor = block.values.plain(), block.anchor
+    with loop(0, nodes.count * count) as place:
+        anchor[place] = where(active, values[place], anchor[place])
+
+    def fold(variables: range) -> None:
+        with loop(0, nodes.pairs) as pair:
+            for k in variables:
+                a, b = fresh[pair * count + k], fresh[nodes.mirror(pair) * count + k]
+                for place, value in ((pair * (2 * count) + k, a + b), (pair * (2 * count) + count + k, a - b)):
+                    held[place] = where(active, value, held[place])
+
+    # k has no zonal rate, so it is final now, and with it the change of the period.
+    fold(range(count - 1))
+    integrate(block, held, fresh, [model.elements])
+    with loop(0, nodes.count) as node:
+        k = fresh[node * count + model.elements]
+        gain = (block.k[0] - k) / k
+        fresh[node * count + count - 1] = fresh[node * count + count - 1] + (block.mu * gain) * (
+            3.0 + gain * (3.0 + gain)
+        )
+    fold(range(count - 1, count))
+
+
+def squared_drift(block: PicardBlock) -> Num:
+    """The mean square of how far the values are from those at which the forces were evaluated."""
+    count, values, anchor = block.model.integrated, block.values.plain(), block.anchor
+    squares = plain_rows(count)
+    with loop(0, block.nodes.count) as node:
+        for k in range(count):
+            gap = values[node * count + k] - anchor[node * count + k]
+            squares[k] = squares[k] + gap * gap
+    weights = [1.0] * (count - 1) + [_TIME_WEIGHT]
+    return sum((weights[k] * block.scales[k] * squares[k] for k in range(count)), 0.0) / block.nodes.count.number()
+
+
+def forget(block: PicardBlock) -> None:
+    """Leave only the zonal part of the last revolution's rates to extrapolate."""
+    rates, held = block.rates(1), block.held
+    with loop(0, block.nodes.count * block.model.integrated) as place:
+        rates[place] = rates[place] - held[place]
