@@ -10,7 +10,7 @@ import numpy as np
 
 from projorb_kernels.formulations import FORMULATIONS
 from projorb_kernels.integrators import FALLBACK
-from projorb_kernels.integrators.runge_kutta.model import block_width
+from projorb_kernels.integrators.model import block_width
 from projorb_kernels.integrators.runge_kutta.pairs import PAIRS as METHODS
 
 from .._earth.dates import DAY

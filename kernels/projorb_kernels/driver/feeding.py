@@ -8,6 +8,7 @@ from ..runtime.native import fetch_add, helper
 from .outputs import set_due, stop
 from .worker import CLAIM_END, LANES, NEXT_ORBIT, NODES, PERIOD, RANK, Leg, Orbits, Task, Worker, run_routine
 
+_HEAD_STEPS = 1e5  # that do not count towards max_steps, or the status would depend on the other times
 _NEIGHBOURS = 8192  # orbits are sorted only among this many, whose memory stays in the cache
 
 
@@ -50,6 +51,7 @@ def _load(worker: Worker, orbits: Orbits, leg: Leg, lane: int, orbit: int, direc
     work[Row.NODES.value, lane] = orbits.plans[orbit, NODES]
     if leg.task == Task.HEAD.value:
         end = time + direction * leg.head * orbits.plans[orbit, PERIOD]
+        work[Row.STEPS.value, lane] = -_HEAD_STEPS
     work[Row.END.value, lane], worker.ledger[LANES + lane] = end, orbit
     set_due(worker, orbits, leg, lane, direction)
     return True

@@ -13,15 +13,15 @@ from numpy.typing import NDArray
 from ..forces.base import Force
 from ..integrators import FALLBACK, PICARD
 from ..integrators.layout import Code, Record, Setting
-from ..integrators.model import Model
+from ..integrators.model import Model, block_width
 from ..integrators.picard import choice, nodes
 from ..integrators.picard.model import PicardModel, revolution_width
-from ..integrators.runge_kutta.model import PairModel, block_width
+from ..integrators.runge_kutta.model import PairModel
 from ..integrators.runge_kutta.pairs import PAIRS
 from .runner import run_pass
 from .worker import NODES, RANK, Leg, Orbits, Task
 
-_PICARD_PATIENCE = 2.0
+_PICARD_PATIENCE = 4.0
 _PRELIMINARY = Task.ASSESS, Task.HEAD
 
 
@@ -35,7 +35,7 @@ class Models(NamedTuple):
 def models(formulation: str, method: str, forces: tuple[Force, ...], record: Record) -> Models:
     """Nothing is compiled until an orbit needs it."""
     pair = method if method in PAIRS else FALLBACK
-    revolutions = PicardModel(formulation, forces, revolution_width(), record)
+    revolutions = PicardModel(formulation, forces, revolution_width(forces), record)
     return Models(
         revolutions if method not in PAIRS and revolutions.is_possible else None,
         *(PairModel(name, forces, block_width(), record, pair) for name in (formulation, "cowell")),

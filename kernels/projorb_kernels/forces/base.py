@@ -59,7 +59,7 @@ class Excursion(NamedTuple):
     @property
     def farthest(self) -> Num:
         """The largest |r|, or a huge one where the excursion passes its pole."""
-        return self.latus / at_least(1.0 - self.eccentricity * self.cosh, 1e-9)
+        return self.latus / at_least(1.0 - self.eccentricity * self.cosh, 1e-45)
 
     def sine(self, pole: Vector) -> Num:
         """The largest |sine| of the latitude."""
@@ -116,6 +116,10 @@ class Force(ABC):
     def kink(self, conic: Excursion, own: Inputs) -> Num:
         """And that of a jump in its third derivative by the anomaly."""
         return 0.0
+
+    def draft_pays(self, tolerance: Num, own: Inputs) -> Mask:
+        """For a force that does not repeat: whether to evaluate its draft first. The same for all lanes."""
+        raise NotImplementedError
 
     def zonal_part(self) -> Force | None:
         """A conservative force on the same inputs, that is cheap and holds most of this one."""

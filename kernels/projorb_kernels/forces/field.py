@@ -13,12 +13,12 @@ from ..geometry.vectors import Vector
 from ..lanes.arithmetic import at_most, exp, sqrt
 from ..lanes.flow import loop
 from ..lanes.memory import Index, Memory, Numbers, plain_rows
-from ..lanes.values import Num
+from ..lanes.values import Mask, Num
 from .base import Excursion, Inputs, Point
 from .fitted import Fitted
 from .j2 import J2
 
-_ROTATION = 7.3e-5  # rad/s, roughly
+ROTATION = 7.3e-5  # rad/s, roughly
 _TERM = 7  # the cosine and sine coefficients of x, y and z, and the recursion's own
 
 
@@ -60,7 +60,7 @@ def field_table(mu: float, radius: float, field: NDArray[np.complex128]) -> NDAr
     squares[2, 0] = 0.0
     spectrum = np.sqrt(squares.sum(axis=1) * (n + 1) * (2 * n + 1))
     # Position is the double integral. At the highest degrees DOP853 misses far more than its tolerance, too.
-    visible = spectrum * 4 / (np.maximum(n, 2) ** 2 * (1 + (n / 10) ** 2))
+    visible = spectrum / (np.maximum(n, 2) ** 2 * (1 + (n / 9) ** 3))
     parts = [_series_table(mu, radius, field), _series_table(mu, radius, field[:kept, :kept]), spectrum[::-1], visible[::-1]]
     return np.concatenate([np.cumsum([5, *map(len, parts)], dtype=np.int64).view(float), *parts])
 
@@ -110,6 +110,11 @@ class Field(Fitted):
     def _part(self, own: Inputs, which: Index | int) -> Memory:
         return self.rest(own) + self.rest(own).index(which)
 
+    def draft_pays(self, tolerance: Num, own: Inputs) -> Mask:
+        """A tight tolerance takes two full evaluations either way, unless the degree is high."""
+        degree = (self.rest(own).index(3) - self.rest(own).index(2) - 1).number()
+        return tolerance * (degree * degree * degree) > 1e-6
+
     def bound(self, far: Excursion, own: Inputs) -> Num:
         return self._sum_over_degrees(far, own, 2)
 
@@ -119,7 +124,7 @@ class Field(Fitted):
     def _sum_over_degrees(self, far: Excursion, own: Inputs, part: int) -> Num:
         # Degree n has n waves in each turn of the orbit over the ground.
         table, periapsis = self.rest(own), far.latus / (1.0 + far.eccentricity)
-        spin = _ROTATION * (periapsis * periapsis) / sqrt(far.mu * far.latus)
+        spin = ROTATION * (periapsis * periapsis) / sqrt(far.mu * far.latus)
         turns = (far.normal - Vector(0.0, 0.0, spin)).norm()
         ratio, total = self._part(own, 0)[0] * far.closest * exp(far.y * turns), plain_rows(1)
         with loop(table.index(part), table.index(part + 1)) as place:

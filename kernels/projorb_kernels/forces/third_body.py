@@ -21,5 +21,5 @@ class ThirdBody(Fitted):
     def bound(self, far: Excursion, own: Inputs) -> Num:
         ratio, growth = far.farthest / Vector(*self.fitted(far.time, own)).norm(), 2.0 * far.cosh - 1.0
         # The multipoles are a series in ratio · growth, which diverges at the body.
-        room = at_least(1.0 - ratio * growth, 1e-9)
+        room = at_least(1.0 - ratio * growth, 1e-90)
         return (self.rest(own)[0] / far.mu) * (ratio * ratio * ratio) * (1.0 + growth * growth) / room

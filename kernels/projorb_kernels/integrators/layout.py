@@ -30,7 +30,7 @@ class Setting(IntEnum):
     DIRECTION = 5  # +1 or -1
     END_TIME = 6
     NODE_TABLES = 7  # the address of the addresses of the collocation tables, by count of nodes
-    PATIENCE = 8  # 1 to take revolutions only where they gain; more to take them where they work
+    PATIENCE = 8  # revolutions are taken where they cost at most about this many times what DOP853 would
     TABLES = 9  # from here on, the address of each force's table
 
 

@@ -12,7 +12,16 @@ from ..formulations.base import Arc
 from ..lanes.duals import plain
 from ..lanes.memory import Index, Memory, Numbers, Rows
 from ..lanes.values import Mask, Num
+from ..runtime.caching import cpu, native_width
 from .layout import Record, Row, Setting
+
+
+def block_width() -> int:
+    """Orbits in a block. Two registers' worth keeps the arithmetic units busy.
+
+    Zen 4 takes two turns over each AVX-512 register, so there one does.
+    """
+    return 8 if cpu()[1] == "znver4" else max(8, 2 * native_width())
 
 
 @dataclass(frozen=True)
@@ -66,7 +75,7 @@ class Block:
         return self.rows + self.model.first_rows[name]
 
     def part(self, name: str) -> Numbers:
-        return Numbers(self.plain_part(name))
+        return Numbers(self.plain_part(name), 1 + self.model.record.slopes)
 
     def flag(self, row: Row) -> Mask:
         return self.rows[row] > 0.0

@@ -28,6 +28,8 @@ def floor(x: Num) -> Lanes:
 
 
 def where(condition: Num, if_true: Num, if_false: Num) -> Num:
+    if isinstance(condition, bool):
+        return if_true if condition else if_false
     if isinstance(if_true, list):
         return [where(condition, a, b) for a, b in zip(if_true, if_false, strict=True)]
     if duals := [x for x in (if_true, if_false) if isinstance(x, Dual)]:

@@ -28,6 +28,9 @@ class Index:
     def __sub__(self, other: Index | int) -> Index:
         return Index(trace().builder.sub(self.value, integer(other)))
 
+    def __rsub__(self, other: int) -> Index:
+        return Index(trace().builder.sub(integer(other), self.value))
+
     def __mul__(self, other: Index | int) -> Index:
         return Index(trace().builder.mul(self.value, integer(other)))
 

@@ -1,12 +1,14 @@
 """Which orbits take whole revolutions, and on how many nodes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import reduce
 from math import asinh, cosh, log, log2, pi
 
 from ...forces.base import Excursion, Force, Inputs
 from ...forces.fitted import LONGEST_PERIOD, Fitted
 from ...geometry.vectors import Vector
-from ...lanes.arithmetic import at_least, at_most, floor, rough_log2, sqrt, where
+from ...lanes.arithmetic import at_least, at_most, exp, floor, rough_log2, sqrt, where
 from ...lanes.flow import loop, without_slopes
 from ...lanes.memory import Index, constants, plain_rows
 from ...lanes.values import Mask, Num
@@ -16,9 +18,9 @@ from .model import PicardBlock, PicardModel
 from .nodes import MOST_NODES
 
 _FEWEST_NODES = 14.0  # with fewer, the errors at a loose tolerance would exceed those of DOP853's longest step
-_MOST_ZONAL_NODES, _MOST_ECCENTRIC, _STEEPEST = 64.0, 0.95, 0.02
+_MOST_ZONAL_NODES, _MOST_ECCENTRIC, _STEEPEST = 64.0, 0.95, 0.01
 # On Bernstein's bound, fitted so that about one orbit in a hundred needs more nodes.
-_MARGIN, _ALIAS_MARGIN, _SHADOW_MARGIN = 0.25, 1.0, 5.0
+_MARGIN, _ALIAS_MARGIN, _SHADOW_MARGIN = 0.25, 0.5, 5.0
 _KINK_MARGIN = 3.0 / 720.0
 _DEPTHS = [0.5 * 1.3**k for k in range(12)]
 _HELD_DEPTHS = [0.15, 0.25, 0.37, *_DEPTHS]
@@ -39,7 +41,8 @@ def _rounded_up(count: Num) -> Num:
 
 
 def _bits(ratio: Num) -> Num:
-    return rough_log2(ratio + 1.0)
+    """A bound that had to be cut off, short of infinity, is no bound."""
+    return where(ratio < 1e60, rough_log2(ratio + 1.0), 1e6)
 
 
 def _total(forces: list[tuple[Force, Inputs]], far: Excursion) -> Num:
@@ -60,51 +63,62 @@ class Survey:
             force.fetch(time, own)
 
     def note_held(self) -> None:
-        """Set the size and the steepness of the forces that are held."""
+        """Set the size and the steepness of the forces that are held, and how far the values may drift from them."""
         with without_slopes():
             lower = self.conic._replace(latus=self.conic.latus * 0.999)
-            sizes = [(force.bound(self.conic, own), force.bound(lower, own)) for force, own in self.others]
-        self.block.held_size[0] = sum((size for size, _ in sizes), 0.0)
-        self.block.steepness[0] = sum((2.0 * size + 1000.0 * abs(below - size) for size, below in sizes), 1e-30)
+            sizes = [(force, force.bound(self.conic, own), force.bound(lower, own)) for force, own in self.others]
+        block = self.block
+        slopes = [(force, 2.0 * size + 1000.0 * abs(below - size)) for force, size, below in sizes]
+        block.held_size[0] = sum((size for _, size, _ in sizes), 0.0)
+        block.steepness[0] = sum((slope * (1.0 if force.repeats else 0.1) for force, slope in slopes), 0.0)
+        block.steepness[1] = sum((slope for _, slope in slopes), 0.0)
+        block.leash[0] = 1.0 / sum((slope / limits.holding(block, force) for force, slope in slopes), 1.0)
 
-    def nodes(self, leeway: float = 1.0) -> tuple[Num, Num]:
-        """The count for errors within `leeway` times the limits; and DOP853's steps in a revolution, roughly.
+    @contextmanager
+    def _excursions(self) -> Iterator[tuple[Excursion, Num]]:
+        """A loop over the depths y, each with the terms of a series that gain one bit there."""
+        depths = _HELD_DEPTHS if self.others else _DEPTHS
+        table = constants([x for y in depths for x in (y, cosh(y), log(2) / asinh(y / pi))])
+        with without_slopes():
+            # The forces make even a round orbit rise and fall.
+            conic = self.conic._replace(eccentricity=self.eccentricity + 3.0 * _total(self.zonal, self.conic))
+            with loop(0, 3 * len(depths), 3) as depth:
+                yield conic._replace(y=table[depth], cosh=table[depth + 1]), table[depth + 2]
+
+    def nodes(self, leeway: float = 1.0) -> Num:
+        """The count for errors within `leeway` times the limits.
 
         By Bernstein's theorem, the series of a function that stays under M at the imaginary angle y has terms
         under M/ρⁿ, where ln ρ = asinh(y/π). The best y gives the count. The terms from the count on are lost
         inside the revolution, and those from twice the count on are aliased into its end.
         """
-        block, depths = self.block, _HELD_DEPTHS if self.others else _DEPTHS
-        table = constants([x for y in depths for x in (y, cosh(y), log(2) / asinh(y / pi), log2(y))])
-        stretch, least = 1.0 / (leeway * sqrt(1.0 - self.eccentricity)), plain_rows(3, 1e9)
+        block = self.block
+        stretch, least = 1.0 / (leeway * sqrt(1.0 - self.eccentricity)), plain_rows(2, 1e9)
         inside, at_end = _MARGIN * stretch / limits.truncation(block), _ALIAS_MARGIN * stretch / limits.aliasing(block)
-        with without_slopes():
-            # The forces make even a round orbit rise and fall.
-            conic = self.conic._replace(eccentricity=self.eccentricity + 3.0 * _total(self.zonal, self.conic))
-            with loop(0, 4 * len(depths), 4) as depth:
-                far, per_bit = conic._replace(y=table[depth], cosh=table[depth + 1]), table[depth + 2]
-                zonal, others = _total(self.zonal, far), _total(self.others, far)
-                visible = sum((force.visible_bound(far, own) for force, own in self.others), zonal)
-                least[0] = at_most(_bits(visible * far.cosh * inside) * per_bit, least[0])
-                if self.others:
-                    whole = (zonal + others) * far.cosh
-                    least[1] = at_most(_bits(whole * at_end) * per_bit, least[1])
-                    bits = 0.125 * _bits(whole / block.settings[Setting.TOLERANCE])
-                    least[2] = at_most(bits - table[depth + 3], least[2])
+        with self._excursions() as (far, per_bit):
+            zonal = _total(self.zonal, far)
+            visible = sum((force.visible_bound(far, own) for force, own in self.others), zonal)
+            least[0] = at_most(_bits(visible * far.cosh * inside) * per_bit, least[0])
+            if self.others:
+                least[1] = at_most(_bits((zonal + _total(self.others, far)) * far.cosh * at_end) * per_bit, least[1])
         counts = [least[0], 0.5 * least[1], *self._for_roughness(leeway)] if self.others else [least[0]]
-        return _rounded_up(reduce(at_least, counts, _FEWEST_NODES - 0.5) + 0.5), least[2]
+        return _rounded_up(reduce(at_least, counts, _FEWEST_NODES - 0.5) + 0.5)
+
+    def _roughness(self) -> tuple[Num, Num]:
+        with without_slopes():
+            jump = sum((force.jump(self.conic, own) for force, own in self.others), 0.0)
+            kink = sum((force.kink(self.conic, own) for force, own in self.others), 0.0)
+        return jump + 1e-30, kink + 1e-30
 
     def _for_roughness(self, leeway: float) -> list[Num]:
         """Where a force is not smooth, errors fall only as a power of the count.
 
         A jump leaves one in the position inside the revolution, and a kink in the energy at its end.
         """
-        with without_slopes():
-            jump = sum((force.jump(self.conic, own) for force, own in self.others), 0.0)
-            kink = sum((force.kink(self.conic, own) for force, own in self.others), 0.0)
+        jump, kink = self._roughness()
         return [
-            sqrt((jump + 1e-30) * (_SHADOW_MARGIN / leeway) / self.block.settings[Setting.TOLERANCE]),
-            (pi * pi) * sqrt(sqrt((kink + 1e-30) * (_KINK_MARGIN / leeway) / limits.energy(self.block))),
+            sqrt(jump * (_SHADOW_MARGIN / leeway) / self.block.settings[Setting.TOLERANCE]),
+            (pi * pi) * sqrt(sqrt(kink * (_KINK_MARGIN / leeway) / limits.energy(self.block))),
         ]
 
     def suits(self, count: Num) -> Mask:
@@ -116,13 +130,41 @@ class Survey:
             suits &= self.period < 0.9 * LONGEST_PERIOD
         return suits & (count <= MOST_NODES) & (block.steepness[0] < _STEEPEST)
 
+    def _pair_evaluations(self) -> Num:
+        """About how many DOP853 takes in a revolution."""
+        smooth, fields = ([item for item in self.others if item[0].repeats == kind] for kind in (True, False))
+        least = plain_rows(1, 1e9)
+        with without_slopes():
+            size = _total(smooth, self.conic)
+        with self._excursions() as (far, _):
+            # A step h has an error of about M (h/y)⁸. What is sharp in just one place takes few steps.
+            whole = (_total(self.zonal + fields, far) + size * (far.cosh * far.cosh)) * far.cosh
+            bits = 0.125 * _bits(whole / self.block.settings[Setting.TOLERANCE])
+            least[0] = at_most(bits - rough_log2(far.y), least[0])
+        steps = at_least(2.6 * exp(log(2) * least[0]) * (1.0 - self.eccentricity), pi)
+        return 12.0 * (steps + where(self._roughness()[0] > 1e-30, 8.0, 0.0))
+
+    def pays(self, count: Num) -> Mask:
+        """Whether it suits, and is worth it. The costs are measured roughly, in DOP853's evaluations."""
+        if not self.others:
+            return self.suits(count)
+        block, patience = self.block, self.block.settings[Setting.PATIENCE]
+        if block.model.repeats:
+            cost = 12.0 + count * (2.0 + count * (1.0 / 30.0))
+        else:
+            cost = 30.0 + count * where(block.settings[Setting.TOLERANCE] < 5e-10, 3.0, 1.6)
+        # Counts that roughness decides vary so widely that few orbits share one, and steep forces take many holds.
+        tame = reduce(at_least, self._for_roughness(1.0)) < (36.0 if block.model.repeats else 56.0) * patience
+        tame &= block.steepness[0] < 1e-3 * patience
+        return self.suits(count) & tame & (cost < self._pair_evaluations() * patience)
+
 
 def assess(block: PicardBlock) -> Index:
     """Give every live lane the code of how it should go on, its nodes and its period."""
     rows, survey = block.rows, Survey(block, *(Vector(*(block.input[first + k] for k in range(3))) for first in (0, 3)))
     survey.note_held()
-    (count, steps), rows[Row.PERIOD] = survey.nodes(), survey.period
-    rows[Row.WANTED], rows[Row.FAULT] = count, where(survey.suits(count), Code.NEEDS_NODES, Code.NEEDS_PAIR)
+    count, rows[Row.PERIOD] = survey.nodes(), survey.period
+    rows[Row.WANTED], rows[Row.FAULT] = count, where(survey.pays(count), Code.NEEDS_NODES, Code.NEEDS_PAIR)
     return Index(block.flag(Row.LIVE).bits())
 
 

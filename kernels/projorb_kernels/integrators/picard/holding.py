@@ -1,18 +1,20 @@
 """The dear forces: evaluated about twice a node, and held as they are while sweeps go on under the zonal ones."""
 
+from ...forces.base import Point
+from ...forces.field import ROTATION
 from ...forces.fitted import SEGMENT
 from ...geometry import time_element
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import where
 from ...lanes.duals import plain
 from ...lanes.flow import if_positive, loop, without_slopes
-from ...lanes.memory import Index, plain_rows
-from ...lanes.values import Mask, Num
+from ...lanes.memory import Index, Numbers, plain_rows
+from ...lanes.values import Mask, Num, trace
 from ..layout import Row
 from .model import PicardBlock, pull
 from .nodes import ANGLE
 from .shadow import Shadow
-from .sweeps import Rates, inertial_point, integrate
+from .sweeps import Rates, inertial_point, integrate, updated
 
 _TIME_WEIGHT = 0.1  # of a squared error in time, beside one in place: the Earth turns, and the Moon moves, slowly
 
@@ -38,13 +40,14 @@ def _find_light(block: PicardBlock, shadow: Shadow) -> None:
         shadow.weigh()
 
 
-def _evaluate(block: PicardBlock, draft: Index) -> None:
+def _evaluate(block: PicardBlock, active: Mask, draft: Index) -> None:
     """Fill `fresh`, in order of time."""
     model, nodes, equations, values, fresh = block.model, block.nodes, Rates(block), block.values, block.fresh
-    revolution, forces, count = equations.revolution, list(block.forces()), model.integrated
+    revolution, count, last = equations.revolution, model.integrated, plain_rows(3)
+    smooth, fields = ([item for item in block.forces() if item[0].repeats == kind] for kind in (True, False))
     if shadow := Shadow.of(block):
         shadow.ignore()
-        with if_positive(draft * -1 + 1):
+        with if_positive(1 - draft):
             _find_light(block, shadow)
     with loop(0, nodes.count) as node:
         y, angle = (values + node * count).read(count), nodes.turn(node)
@@ -52,7 +55,7 @@ def _evaluate(block: PicardBlock, draft: Index) -> None:
         time = _time_at(block, node, y, x, equations.k, block.time_remainder[0])
         at = inertial_point(revolution, y[: model.elements], angle, time)
         at.draft, at.light = draft, shadow and shadow.light[node]
-        (q, ahead), inertial = revolution.axes(y[: model.elements], angle), pull(forces, at)
+        (q, ahead), inertial = revolution.axes(y[: model.elements], angle), (field := pull(fields, at)) + pull(smooth, at)
         total, zonal = (
             Vector(*(inertial.dot(axis) for axis in (q, ahead, q.cross(ahead)))),
             equations.zonal_pull(y, angle),
@@ -62,22 +65,50 @@ def _evaluate(block: PicardBlock, draft: Index) -> None:
         *rates, _, time_rate = (a - b for a, b in zip(whole, part, strict=True))
         time_rate = time_rate - time_element.periodic_by_k(x, k, block.mu) * (k_rate * stretch)
         (fresh + node * count).write([*rates, k_rate, time_rate])
+        last[0], last[1], last[2] = map(plain, field)
+    if fields and not trace().slopes:
+        with without_slopes():
+            rest = Vector(last[0], last[1], last[2]) - pull(block.zonal_forces(), _last_point(block, block.values.plain()))
+        for axis, component in enumerate(rest):
+            block.last_pull[axis] = where(active, component, block.last_pull[axis])
+
+
+def _last_point(block: PicardBlock, values: Numbers) -> Point:
+    """At the last node. Its time is right but for a constant."""
+    model, revolution, node, start_k = block.model, block.plain_revolution(), block.nodes.count - 1, plain(block.k[0])
+    y, angle = (values + node * model.integrated).read(model.integrated), block.nodes.turn(node)
+    k, stretch = block.k_of(y, start_k)
+    scaled = y[-1] + time_element.periodic(revolution.planar(y, angle), k, block.mu) * stretch
+    return inertial_point(revolution, y[: model.elements], angle, scaled / (start_k * start_k * start_k))
+
+
+def missed_work(block: PicardBlock) -> Num:
+    """The energy that a field gives the orbit beyond what it gave where it was evaluated.
+
+    Over the turning ground, its work depends only on where the path ends. So the error of holding it
+    is mostly the work from the one end to the other.
+    """
+    with without_slopes():
+        held, now = _last_point(block, block.anchor), _last_point(block, block.values.plain())
+        ground = Vector(0.0, 0.0, ROTATION).cross(now.position) * (now.time - held.time)
+        return Vector(*(block.last_pull[axis] for axis in range(3))).dot(now.position - held.position - ground)
 
 
 def hold(block: PicardBlock, active: Mask, draft: Index) -> None:
     """Evaluate the forces at the values, for the active lanes."""
     model, nodes, count, held, fresh = block.model, block.nodes, block.model.integrated, block.held, block.fresh
-    _evaluate(block, draft)
+    _evaluate(block, active, draft)
     values, anchor = block.values.plain(), block.anchor
-    with loop(0, nodes.count * count) as place:
-        anchor[place] = where(active, values[place], anchor[place])
+    if not trace().slopes:
+        with if_positive(1 - draft), loop(0, nodes.count * count) as place:
+            anchor[place] = where(active, values[place], anchor[place])
 
     def fold(variables: range) -> None:
         with loop(0, nodes.pairs) as pair:
             for k in variables:
                 a, b = fresh[pair * count + k], fresh[nodes.mirror(pair) * count + k]
                 for place, value in ((pair * (2 * count) + k, a + b), (pair * (2 * count) + count + k, a - b)):
-                    held[place] = where(active, value, held[place])
+                    held[place] = updated(active, value, held[place])
 
     # k has no zonal rate, so it is final now, and with it the change of the period.
     fold(range(count - 1))

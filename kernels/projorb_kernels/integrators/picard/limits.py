@@ -7,6 +7,7 @@ revolution to the next, and mostly cancel. DOP853's longest step bounds its erro
 tolerance is, and the shares of the forces' own size do the same here.
 """
 
+from ...forces.base import Force
 from ...lanes.arithmetic import at_most
 from ...lanes.values import Num
 from ..layout import Row, Setting
@@ -34,10 +35,9 @@ def aliasing(block: PicardBlock) -> Num:
     return at_most(3e-6 * block.held_size[0], energy(block)) + 1e-19
 
 
-def squared_holding(block: PicardBlock) -> Num:
-    """Of the held forces' steepness times the drift from where they were evaluated, which overstates a field's."""
-    limit = at_most(2e-4 * block.held_size[0], energy(block) * (1.0 if block.model.repeats else 20.0)) + 1e-19
-    return limit * limit
+def holding(block: PicardBlock, force: Force) -> Num:
+    """Of a held force's steepness times the drift from where it was evaluated. A field's is mostly made up for."""
+    return at_most(2e-4 * block.held_size[0], energy(block) * (1.0 if force.repeats else 60.0)) + 1e-19
 
 
 def squared_iteration(block: PicardBlock) -> Num:

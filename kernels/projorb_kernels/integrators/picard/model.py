@@ -1,5 +1,8 @@
 """The workspace of whole-revolution steps."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 from dataclasses import dataclass
 
 from ...forces.base import Force, Inputs, Point
@@ -8,9 +11,10 @@ from ...formulations.revolutions.base import Revolution
 from ...geometry.acceleration import Acceleration
 from ...geometry.vectors import Vector
 from ...lanes.memory import Index, Memory, Numbers, Rows
-from ...lanes.values import Num
+from ...lanes.flow import loop
+from ...lanes.values import Num, narrowed
 from ...runtime.caching import native_width
-from ..model import Block, Model
+from ..model import Block, Model, block_width
 from .nodes import MORE_PAIRS, Nodes
 
 HISTORY = 4  # revolutions whose rates give the next one's guess; each gains 80 times under Earth's J2
@@ -21,9 +25,9 @@ _VALUES, _SERIES, _RATES = range(3)
 _HELD, _FRESH, _ANCHOR, _SHADOW, _PARTS = range(_RATES + HISTORY, _RATES + HISTORY + 5)
 
 
-def revolution_width() -> int:
-    """Orbits in a block. The nodes of a sweep do not wait for one another, so one register's worth is enough."""
-    return max(4, native_width())
+def revolution_width(forces: tuple[Force, ...]) -> int:
+    """Orbits in a block. A sweep's nodes do not wait for one another, so only a field needs more than a register."""
+    return max(4, native_width()) if all(force.repeats for force in forces) else block_width()
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class PicardModel(Model):
 
     @property
     def sample_width(self) -> int:
-        return self.width if self.record.slopes else min(2 * self.width, 2 * native_width())
+        return min(self.width, native_width()) * (1 if self.record.slopes else 2)
 
     @property
     def repeats(self) -> bool:
@@ -61,10 +65,10 @@ class PicardModel(Model):
         return self.elements if self.conservative else self.integrated
 
     def own_parts(self) -> tuple[dict[str, int], dict[str, int]]:
-        rows = dict.fromkeys(("size", "held_size", "steepness", "contraction", "angle", "eccentricity"), 1)
+        rows = dict.fromkeys(("size", "held_size", "leash", "contraction", "angle", "eccentricity"), 1)
         numbers = dict.fromkeys(("k", "next_k", "time_remainder", "duration", "periodic", "next_periodic"), 1)
         states = dict.fromkeys(("state", "next_state"), self.revolution.state_size)
-        return rows | {"shared": 3, "scales": self.integrated}, numbers | states
+        return rows | {"shared": 3, "steepness": 2, "scales": self.integrated, "last_pull": 3}, numbers | states
 
     def node_rows(self, nodes: int) -> int:
         """Rows beyond the fixed parts."""
@@ -85,13 +89,27 @@ class PicardBlock(Block):
         self.scales = self.plain_part("scales")  # of each variable's squared error
         self.size = self.plain_part("size")  # of the zonal forces: their scaled rates' RMS
         self.held_size = self.plain_part("held_size")  # of the others, as a fraction of the central pull
-        self.steepness = self.plain_part("steepness")  # how much that changes with a fraction of the radius
+        self.steepness = self.plain_part("steepness")  # that over the radius: as it slows the holds, and in full
+        self.leash = self.plain_part("leash")  # how far the values may drift before those are evaluated again
         self.contraction = self.plain_part("contraction")  # by which a sweep shrinks the error, squared
+        self.last_pull = self.plain_part("last_pull")  # of a field, less its stand-in, at the last node
         self.angle, self.eccentricity = self.plain_part("angle"), self.plain_part("eccentricity")
         self.state, self.next_state = self.part("state"), self.part("next_state")
         self.k, self.next_k, self.duration = self.part("k"), self.part("next_k"), self.part("duration")
         self.periodic, self.next_periodic = self.part("periodic"), self.part("next_periodic")
         self.time_remainder = self.part("time_remainder")  # what rounding dropped from Row.TIME, and its slopes
+
+    @contextmanager
+    def registers(self, *rows: Rows) -> Iterator[tuple[Any, ...]]:
+        """A loop over each register's worth of orbits, with their part of the block and of these rows.
+
+        Code with many sums in flight spills far less that way.
+        """
+        width = min(self.model.width, max(4, native_width()))
+        with loop(0, self.model.width, width) as first, narrowed(width):
+            part = PicardBlock(self.model, self.rows.memory + first, self.settings)
+            part.shared = self.shared
+            yield part, *(Rows(each.memory + first, each.width) for each in rows)
 
     @property
     def nodes(self) -> Nodes:

@@ -8,12 +8,13 @@ from ...geometry.angles import Turn
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import at_least, sqrt, where
 from ...lanes.duals import from_record, plain
-from ...lanes.flow import if_any, if_positive, loop
+from ...lanes.flow import if_any, if_positive, loop, without_slopes
 from ...lanes.memory import Index, Memory, Numbers, indices, plain_rows
 from ...lanes.values import Mask, Num
 from ..layout import Code, Record, Row, Setting
-from . import choice, limits
-from .iteration import Iteration
+from . import choice, holding, limits
+from .iteration import Iteration, guess
+from .slopes import settle_slopes
 from .model import DONE, PAIRS, TABLE, PicardBlock, potential
 from .nodes import LAST, NEXT_TO_LAST, WEIGHT
 from .sweeps import inertial_point, local_point
@@ -55,11 +56,19 @@ def revolve(block: PicardBlock) -> Index:
     A lane that fails leaves the block, so all that stay have the same history.
     """
     rows, direction, needed = block.rows, block.settings[Setting.DIRECTION], _start(block)
-    converged = (iteration := Iteration(block)).run()
+    outgrown = needed > rows[Row.NODES]
+    guess(block)
+    with without_slopes():
+        iteration = Iteration(PicardBlock(block.model, rows.memory, block.settings), block.flag(Row.LIVE) & ~outgrown)
+        converged = iteration.run()
+    if block.model.record.slopes:
+        settle_slopes(block, block.flag(Row.LIVE) & ~outgrown & converged)
     change, tail = _sum_up(block)
 
     revolution, start_k = block.revolution(), block.k[0]
     y = [start + delta for start, delta in zip(block.initial(), change, strict=True)]
+    if not block.model.repeats:
+        y[-2] = y[-2] - holding.missed_work(block) / plain(start_k)
     block.next_state.write(revolution.next_state(y[: block.model.elements]))
     block.next_k[0], stretch = block.k_of(y, start_k)
     block.next_periodic[0] = periodic = time_element.periodic(revolution.planar(y, _START), block.next_k[0], block.mu)
@@ -70,14 +79,14 @@ def revolve(block: PicardBlock) -> Index:
     possible = (
         converged & _clear_of_ground(block, iteration.closest[0]) & (direction * duration > 0.0) & (excess >= 0.0)
     )
-    accepted = possible & (excess <= 1.0) & (needed <= rows[Row.NODES])
+    accepted = possible & (excess <= 1.0) & ~outgrown
     rows[Row.STEPS] = rows[Row.STEPS] + where(accepted, 1.0, 0.0)
     rows[Row.ACCEPTED] = where(accepted, 1.0, 0.0)
     rows[Row.REACHED] = rows[Row.TIME] + where(accepted, plain(block.time_remainder[0] + duration), 0.0)
     rows[Row.FAULT] = where(rows[Row.STEPS] >= block.settings[Setting.MAX_STEPS], Code.MAX_STEPS, Code.OK)
     with if_any(block.flag(Row.LIVE) & ~accepted):
-        count = at_least(where(excess > 1.0, choice.more_nodes(block, excess), 0.0), needed)
-        code = where(possible & _survey(block).suits(count), Code.NEEDS_NODES, Code.NEEDS_PAIR)
+        count = where(outgrown, needed, choice.more_nodes(block, excess))
+        code = where((outgrown | possible) & _survey(block).pays(count), Code.NEEDS_NODES, Code.NEEDS_PAIR)
         rows[Row.FAULT], rows[Row.WANTED] = where(accepted, rows[Row.FAULT], code), count
     return Index((block.is_due() | (block.flag(Row.LIVE) & (abs(rows[Row.FAULT]) > 0.0))).bits())
 
@@ -97,12 +106,12 @@ def _start(block: PicardBlock) -> Num:
     if block.model.record is Record.STATE_AND_ANGLE:
         block.angle[0] = block.angle[0] + block.settings[Setting.DIRECTION] * (2.0 * pi)
     block.advance_time(block.time_remainder, block.duration[0])
-    with if_positive(done * -1 + 1) if block.model.conservative else nullcontext():
+    with if_positive(1 - done) if block.model.conservative else nullcontext():
         _set_scales(block, survey := _survey(block))
     if not block.model.conservative:
         survey.note_held()
         with if_positive(done % _SURVEY_EVERY - (_SURVEY_EVERY - 2)):
-            needed[0] = survey.nodes(_LEEWAY)[0]
+            needed[0] = survey.nodes(_LEEWAY)
         needed[0] = where(survey.suits(block.rows[Row.NODES]), needed[0], float("inf"))
     return needed[0]
 

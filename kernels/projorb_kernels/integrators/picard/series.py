@@ -27,7 +27,12 @@ def _partners(block: PicardBlock) -> dict[int, tuple[int, int]]:
 
 
 def interpolate(block: PicardBlock) -> None:
-    """Store the series. The last is k³ times the time since the start, less its periodic part.
+    with block.registers() as (part,):
+        _store_series(part)
+
+
+def _store_series(block: PicardBlock) -> None:
+    """The last is k³ times the time since the start, less its periodic part.
 
     Where a rate is a force times the angle's cosine and sine, it is the force that should be interpolated: what
     the nodes miss of it is then integrated twice on its way into the position. Zonal forces do not need that.
@@ -116,14 +121,15 @@ class Series:
         return (elapsed * cube - y[-1] - periodic(here, k, self.block.mu) * stretch) * (1.0 / cube)
 
     def _improved(self, search: Numbers, wait: Num, here: Planar) -> list[Num]:
-        """x and its bracket after a step of Halley's kind, or of bisection where that leaves the bracket."""
+        """x and its bracket after a step of Halley's kind, or of bisection."""
         x, low, high = search.read(3)
         angle = wait * (here.across * here.u)
         step = (self.direction * (1.0 / pi)) * angle
         low, high = where(step > 0.0, x, low), where(step < 0.0, x, high)
         better = clipped(x + step + step * clipped(angle * here.w / here.across, 0.5), 1.0)
-        inside = ((better > low) & (better < high)) | (abs(better - x) < 1e-9)
-        return [where(inside, better, clipped(0.5 * (low + high), 1.0)), low, high]
+        # A step across most of the bracket may be half of a cycle that never leaves it.
+        safe = abs(better - x) < 0.5 * (high - low) + 1e-9
+        return [where(safe, better, clipped(0.5 * (low + high), 1.0)), low, high]
 
     def approach(self, time: Num, found: Rows) -> None:
         """Come close to a time, with the first terms of the few series that time depends on."""

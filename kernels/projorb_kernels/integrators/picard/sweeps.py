@@ -11,7 +11,7 @@ from ...geometry.angles import Turn
 from ...geometry.projective import Coordinates
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import at_least, where
-from ...lanes.duals import plain
+from ...lanes.duals import Dual, plain
 from ...lanes.flow import loop, over_slopes
 from ...lanes.memory import Numbers, constants, plain_rows
 from ...lanes.values import Mask, Num
@@ -29,6 +29,12 @@ def local_point(revolution: Revolution, y: list[Num], angle: Turn) -> Point:
 def inertial_point(revolution: Revolution, y: list[Num], angle: Turn, time: Num = 0.0) -> Point:
     x, (q, ahead) = revolution.planar(y, angle), revolution.axes(y, angle)
     return Point(Coordinates(q, ahead * x.momentum, x.u, x.w), time, revolution.mu)
+
+
+def updated(active: Mask, new: Num, old: Num) -> Num:
+    """The other lanes keep their bits. So do the values once they have slopes, which are iterated after them."""
+    chosen = where(active, new, old)
+    return Dual(old.value, chosen.slopes) if isinstance(old, Dual) else chosen
 
 
 def clear(block: PicardBlock, rates: Numbers) -> None:
@@ -111,7 +117,7 @@ def evaluate(block: PicardBlock, active: Mask) -> Evaluated:
         for variable, (a, b) in enumerate(zip(one, other, strict=True)):
             for place, value in ((first + variable, a + b), (first + stride + variable, a - b)):
                 value, old = value if model.conservative else value + held[place], rates[place]
-                rates[place] = where(active, value, old)
+                rates[place] = updated(active, value, old)
                 if variable < count:
                     gap = plain(value) - plain(old)
                     found[variable] = found[variable] + gap * gap

@@ -18,14 +18,6 @@ from .pairs import PAIRS
 from .pairs.tableau import Tableau
 
 
-def block_width() -> int:
-    """Orbits in a block. Two registers' worth keeps the arithmetic units busy.
-
-    Zen 4 takes two turns over each AVX-512 register, so there one does.
-    """
-    return 8 if cpu()[1] == "znver4" else max(8, 2 * native_width())
-
-
 @dataclass(frozen=True)
 class PairModel(Model):
     pair: str
