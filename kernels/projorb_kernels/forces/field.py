@@ -11,7 +11,8 @@ from ..geometry.acceleration import Acceleration
 from ..geometry.angles import Angle
 from ..geometry.vectors import Vector
 from ..lanes.arithmetic import at_most, exp, sqrt
-from ..lanes.flow import loop
+from ..lanes.flow import loop, without_slopes
+from ..lanes.duals import Dual, plain
 from ..lanes.memory import Index, Memory, Numbers, plain_rows
 from ..lanes.values import Mask, Num
 from .base import Excursion, Inputs, Point
@@ -20,6 +21,9 @@ from .j2 import J2
 
 ROTATION = 7.3e-5  # rad/s, roughly
 _TERM = 7  # the cosine and sine coefficients of x, y and z, and the recursion's own
+# The parts of a table: the series of the pull, of its draft, and of the gradients of its x and y components;
+# each degree's RMS pull from the highest down, and that weighted by its effect.
+_WHOLE, _DRAFT, _ALONG_X, _ALONG_Y, _SPECTRUM, _VISIBLE = range(6)
 
 
 def _gradient_series(field: NDArray[np.complex128]) -> NDArray[np.complex128]:
@@ -50,10 +54,7 @@ def _series_table(mu: float, radius: float, field: NDArray[np.complex128]) -> ND
 
 
 def field_table(mu: float, radius: float, field: NDArray[np.complex128]) -> NDArray[np.float64]:
-    """Where each of four parts starts, and where they end.
-
-    They are the series, its draft, each degree's RMS pull from the highest down, and that weighted by its effect.
-    """
+    """Where each part starts and the last ends, then the parts."""
     degree, n = len(field) - 1, np.arange(len(field))
     kept = max(4, round(degree**0.7)) + 1
     squares = np.abs(field) ** 2
@@ -61,8 +62,10 @@ def field_table(mu: float, radius: float, field: NDArray[np.complex128]) -> NDAr
     spectrum = np.sqrt(squares.sum(axis=1) * (n + 1) * (2 * n + 1))
     # Position is the double integral. At the highest degrees DOP853 misses far more than its tolerance, too.
     visible = spectrum / (np.maximum(n, 2) ** 2 * (1 + (n / 9) ** 3))
-    parts = [_series_table(mu, radius, field), _series_table(mu, radius, field[:kept, :kept]), spectrum[::-1], visible[::-1]]
-    return np.concatenate([np.cumsum([5, *map(len, parts)], dtype=np.int64).view(float), *parts])
+    along_x, along_y = (_series_table(mu / radius, radius, part) for part in _gradient_series(field)[:2])
+    whole, draft = _series_table(mu, radius, field), _series_table(mu, radius, field[:kept, :kept])
+    parts = [whole, draft, along_x, along_y, spectrum[::-1], visible[::-1]]
+    return np.concatenate([np.cumsum([len(parts) + 1, *map(len, parts)], dtype=np.int64).view(float), *parts])
 
 
 def _gradient(direction: Vector, u: Num, table: Memory) -> Vector:
@@ -112,29 +115,42 @@ class Field(Fitted):
 
     def draft_pays(self, tolerance: Num, own: Inputs) -> Mask:
         """A tight tolerance takes two full evaluations either way, unless the degree is high."""
-        degree = (self.rest(own).index(3) - self.rest(own).index(2) - 1).number()
+        degree = (self.rest(own).index(_SPECTRUM + 1) - self.rest(own).index(_SPECTRUM) - 1).number()
         return tolerance * (degree * degree * degree) > 1e-6
 
     def bound(self, far: Excursion, own: Inputs) -> Num:
-        return self._sum_over_degrees(far, own, 2)
+        return self._sum_over_degrees(far, own, _SPECTRUM)
 
     def visible_bound(self, far: Excursion, own: Inputs) -> Num:
-        return self._sum_over_degrees(far, own, 3)
+        return self._sum_over_degrees(far, own, _VISIBLE)
 
     def _sum_over_degrees(self, far: Excursion, own: Inputs, part: int) -> Num:
         # Degree n has n waves in each turn of the orbit over the ground.
         table, periapsis = self.rest(own), far.latus / (1.0 + far.eccentricity)
         spin = ROTATION * (periapsis * periapsis) / sqrt(far.mu * far.latus)
         turns = (far.normal - Vector(0.0, 0.0, spin)).norm()
-        ratio, total = self._part(own, 0)[0] * far.closest * exp(far.y * turns), plain_rows(1)
+        ratio, total = self._part(own, _WHOLE)[0] * far.closest * exp(far.y * turns), plain_rows(1)
         with loop(table.index(part), table.index(part + 1)) as place:
             total[0] = at_most(total[0] * ratio + table[place], 1e100)
         return total[0]
+
+    def _pull(self, direction: Vector, at: Point, own: Inputs) -> Vector:
+        """In the Earth's axes. Slopes come from the second derivatives, which two more series give."""
+        if not isinstance(at.u, Dual):
+            return _gradient(direction, at.u, self._part(own, _WHOLE + at.draft))
+        with without_slopes():
+            pull, along_x, along_y = (
+                _gradient(Vector(*map(plain, direction)), plain(at.u), self._part(own, part))
+                for part in (_WHOLE, _ALONG_X, _ALONG_Y)
+            )
+        along_z = Vector(along_x.z, along_y.z, -along_x.x - along_y.y)  # by symmetry, and Laplace's equation
+        rows = zip(pull, (along_x, along_y, along_z), strict=True)
+        return Vector(*(Dual(value, row.dot(direction * at.distance).slopes) for value, row in rows))
 
     def acceleration(self, at: Point, own: Inputs) -> Acceleration:
         x, y, angle, x_pole, y_pole = self.fitted(at.time, own)
         z, spin = sqrt(1.0 - x * x - y * y), Angle.of(angle)
         bend = 1.0 / (1.0 + z)
         fixed = _tipped(_spun(_tipped(at.q, x, y, z, bend), spin.cos, spin.sin), -x_pole, y_pole, 1.0, 0.0)
-        pull = _tipped(_gradient(fixed, at.u, self._part(own, at.draft)), x_pole, -y_pole, 1.0, 0.0)
+        pull = _tipped(self._pull(fixed, at, own), x_pole, -y_pole, 1.0, 0.0)
         return Acceleration(_tipped(_spun(pull, spin.cos, -spin.sin), -x, -y, z, bend))

@@ -12,7 +12,7 @@ from ...geometry.acceleration import Acceleration
 from ...geometry.vectors import Vector
 from ...lanes.memory import Index, Memory, Numbers, Rows
 from ...lanes.flow import loop
-from ...lanes.values import Num, narrowed
+from ...lanes.values import Num, narrowed, trace
 from ...runtime.caching import native_width
 from ..model import Block, Model, block_width
 from .nodes import MORE_PAIRS, Nodes
@@ -105,8 +105,8 @@ class PicardBlock(Block):
 
         Code with many sums in flight spills far less that way.
         """
-        width = min(self.model.width, max(4, native_width()))
-        with loop(0, self.model.width, width) as first, narrowed(width):
+        width = min(trace().width, max(4, native_width()))
+        with loop(0, trace().width, width) as first, narrowed(width):
             part = PicardBlock(self.model, self.rows.memory + first, self.settings)
             part.shared = self.shared
             yield part, *(Rows(each.memory + first, each.width) for each in rows)

@@ -62,7 +62,9 @@ def revolve(block: PicardBlock) -> Index:
         iteration = Iteration(PicardBlock(block.model, rows.memory, block.settings), block.flag(Row.LIVE) & ~outgrown)
         converged = iteration.run()
     if block.model.record.slopes:
-        settle_slopes(block, block.flag(Row.LIVE) & ~outgrown & converged)
+        (lanes := plain_rows(1))[0] = where(block.flag(Row.LIVE) & ~outgrown & converged, 1.0, 0.0)
+        with block.registers(lanes) as (part, own_lanes):
+            settle_slopes(part, own_lanes[0] > 0.0)
     change, tail = _sum_up(block)
 
     revolution, start_k = block.revolution(), block.k[0]
