@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import timeit
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -17,10 +18,10 @@ from matplotlib.figure import Figure
 
 import projorb_fast as po
 import rivals
-from contest import OUR_TOLERANCES, CatalogContest, Contest
+from contest import OUR_TOLERANCES, CatalogContest, Contest, loosest
 from projorb_kernels.runtime.caching import cpu
 from timing import best_times
-from workloads import DAY, FAMILIES, orbits
+from workloads import DAY, RACED, orbits
 
 ROOT = Path(__file__).resolve().parent.parent
 WEEK = np.array([7 * DAY])
@@ -39,7 +40,7 @@ def row(*cells):
 
 def race(options):
     """heyoka's time over ours, at equal error."""
-    contests = {name: Contest(orbits(name), WEEK) for name in FAMILIES}
+    contests = {name: Contest(orbits(name), WEEK) for name in RACED}
     contests["low, 1 day every 60 s"] = Contest(orbits("low"), np.arange(0, DAY + 1, 60))
     if options.catalog.exists():
         contests["catalog, 1 day"] = CatalogContest(options.catalog)
@@ -121,6 +122,53 @@ def forces(_):
         print_race(f"{degree}×{degree}", "1 m", *Contest(orbits("low", 128), np.array([DAY]), ours, theirs).race(1))
 
 
+def methods(_):
+    """DOP853's time over the default's on low orbits for a day: both within 1 m, and both at the default tol."""
+    sun_and_moon = [po.Sun(), po.Moon()]
+    for name, count, model in (
+        ("8×8, Sun and Moon", 2048, [po.Gravity(8), *sun_and_moon]),
+        ("20×20, Sun and Moon", 1024, [po.Gravity(20), *sun_and_moon]),
+        ("70×70", 256, [po.Gravity(70)]),
+        (
+            "8×8, Sun, Moon, drag, sunlight",
+            1024,
+            [po.Gravity(8), *sun_and_moon, po.Drag(0.02), po.RadiationPressure(0.02)],
+        ),
+    ):
+        run = partial(po.propagate, orbits("low", count), DAY, epoch="2025-06-15", forces=model)
+        truth = run(formulation="cowell", tol=1e-14).states
+
+        def error(method, tol, run=run, truth=truth):
+            return 1e3 * np.linalg.norm((run(method=method, tol=tol).states - truth)[:, :3], axis=1).max()
+
+        entries = {method: loosest(OUR_TOLERANCES[16::2], partial(error, method), 1) for method in ("auto", "dop853")}
+        runs = {
+            (m, tol): partial(run, method=m, tol=tol, threads=1) for m, e in entries.items() for tol in (e.tol, 1e-10)
+        }
+        best = best_times(runs, rounds=2 if count < 1000 else 5)
+        ours, theirs = (entry._replace(seconds=best[m, entry.tol] / count) for m, entry in entries.items())
+        print_race(name, f"{best['dop853', 1e-10] / best['auto', 1e-10]:.1f} at the default tol", ours, theirs)
+
+
+def no_worse(_):
+    """The same ratio at the default tol, where whole revolutions gain little or nothing."""
+    models = {
+        "Sun, Moon, drag": [po.J2(), po.Sun(), po.Moon(), po.Drag(0.02)],
+        "8×8 and all": [po.Gravity(8), po.Sun(), po.Moon(), po.Drag(0.02), po.RadiationPressure(0.02)],
+        "70×70": [po.Gravity(70)],
+    }
+    row("Orbits", *models)
+    for family, days in (("decaying", 1), ("paper", 1), ("transfer", 2), ("molniya", 2), ("geostationary", 7)):
+        cells = []
+        for name, model in models.items():
+            states = orbits(family, 96 if name == "70×70" else 512)
+            run = partial(po.propagate, states, days * DAY, epoch="2025-03-15", forces=model, threads=1)
+            with warnings.catch_warnings(action="ignore"):
+                best = best_times({m: partial(run, method=m) for m in ("auto", "dop853")}, rounds=3)
+            cells.append(f"{best['dop853'] / best['auto']:.2f}")
+        row(family, *cells)
+
+
 def dispersion(_):
     """A cloud about one low orbit at 25 times over a day, against bare propagation and against heyoka at 1 m."""
     start, sigmas, times = orbits("low", 1)[0], np.repeat([0.1, 1e-4], 3), np.linspace(0, DAY, 25)
@@ -147,7 +195,7 @@ def dispersion(_):
 
 
 def stm(_):
-    states = orbits("low", 256)
+    states = orbits("low", 1024)
     for forces in ([po.J2()], [po.Gravity(8), po.Sun(), po.Moon(), po.Drag(0.01), po.RadiationPressure(0.01)]):
         options = {"epoch": "2025-06-15", "forces": forces, "threads": 1}
         best = best_times({stm: partial(po.propagate, states, DAY, stm=stm, **options) for stm in (False, True)})
@@ -236,7 +284,7 @@ def latency(_):
 def plot(options):
     """Work against precision."""
     figure = Figure(figsize=(11, 3.2), layout="constrained")
-    for axes, name in zip(figure.subplots(1, 4, sharey=True), FAMILIES, strict=True):
+    for axes, name in zip(figure.subplots(1, 4, sharey=True), RACED, strict=True):
         contest, runs, errors = Contest(orbits(name, 256), WEEK), {}, {}
         for tol in OUR_TOLERANCES[8::8]:
             runs["projorb_fast", tol, 0], errors["projorb_fast", tol] = contest.ours(tol), contest.our_error(tol)
@@ -263,6 +311,8 @@ PARTS = {
         sgp4,
         command,
         short,
+        methods,
+        no_worse,
         forces,
         dispersion,
         stm,

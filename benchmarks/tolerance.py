@@ -1,5 +1,6 @@
-"""The default method's errors over DOP853's at the same `tol`, against 80-bit Taylor: python benchmarks/tolerance.py"""
+"""The default method's errors over DOP853's at the same `tol`: python benchmarks/tolerance.py"""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -8,14 +9,14 @@ import projorb_fast as po
 import rivals
 from workloads import J2, MU, RADIUS
 
-COUNT = 300  # orbits in each class
+METHODS = "auto", "dop853"
 CLASSES = {  # ranges of the perigee's height in km, and of the eccentricity
     "low, round": ((150, 1500), (0, 0.02)),
     "high, round": ((15000, 40000), (0, 0.02)),
     "e to 0.5": ((150, 5000), (0.02, 0.5)),
     "e to 0.97": ((150, 5000), (0.5, 0.97)),
 }
-TOLERANCES = [1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-13]
+TOLERANCES = [1e-4, 1e-6, 1e-8, 1e-10, 1e-12]
 
 
 def draw(heights, eccentricities, count, seed=0):
@@ -30,29 +31,59 @@ def draw(heights, eccentricities, count, seed=0):
 
 
 def worst_errors(states, times, truth, **options):
-    """For each orbit, in position or velocity, as a fraction of it."""
+    """For each orbit, in position, as a fraction of the radius."""
     error = po.propagate(states, times, min_radius=0, **options).states - truth
-    error, size = (np.linalg.norm(a.reshape(len(states), -1, 3), axis=-1) for a in (error, truth))
-    return (error / size).max(axis=1)
+    return (np.linalg.norm(error[..., :3], axis=-1) / np.linalg.norm(truth[..., :3], axis=-1)).max(axis=1)
 
 
-def ratios(states, times, truth, tol, **options):
-    ours, theirs = (worst_errors(states, times, truth, tol=tol, method=m, **options) for m in ("auto", "dop853"))
-    return f"{np.percentile(ours, 99) / np.percentile(theirs, 99):.2f}, {ours.max() / theirs.max():.2f}"
+def ratios(states, times, truth, **options):
+    """For each tolerance, at the 99th percentile and at worst."""
+    errors = [[worst_errors(states, times, truth, tol=tol, method=m, **options) for tol in TOLERANCES] for m in METHODS]
+    ours, theirs = np.percentile(errors, [99, 100], axis=-1).transpose(1, 2, 0)
+    return ours / theirs
 
 
-def zonal():
-    for j2 in (J2, 0.0147):
-        for name, ranges in CLASSES.items():
-            states, periods = draw(*ranges, COUNT)
-            for revolutions in (1.5, -30):
-                times = np.linspace(0, revolutions * np.median(periods), 41)[1:]
-                truth = rivals.reference(states, np.zeros(COUNT), times, rivals.j2_system(j2))
-                cells = (ratios(states, times, truth, tol, body=replace(po.EARTH, j2=j2)) for tol in TOLERANCES)
-                print(f"| J2 = {j2:.4f} | {name} | {revolutions} | " + " | ".join(cells) + " |", flush=True)
+def cases(count, longest):
+    for ranges in CLASSES.values():
+        states, periods = draw(*ranges, count)
+        for revolutions in (1.5, -longest):
+            yield states, np.linspace(0, revolutions * np.median(periods), 41)[1:]
 
+
+def zonal(j2):
+    """Against heyoka's 80-bit Taylor integration."""
+    for states, times in cases(300, 30):
+        truth = rivals.reference(states, np.zeros(len(states)), times, rivals.j2_system(j2))
+        yield ratios(states, times, truth, body=replace(po.EARTH, j2=j2))
+
+
+def dated(forces):
+    """Against Cowell's equations at 1e-15, which the tests hold to other software; less orbits that come down."""
+    options = {"epoch": "2025-03-15", "forces": forces}
+    for states, times in cases(96, 10):
+        with warnings.catch_warnings(action="ignore"):
+            truth = po.propagate(states, times, formulation="cowell", tol=1e-15, **options)
+        yield ratios(states[truth.status == 0], times, truth.states[truth.status == 0], **options)
+
+
+SUN_AND_MOON = [po.Sun(), po.Moon()]
+SWEEPS = {
+    "J2": zonal(J2),
+    "J2 = 0.0147": zonal(0.0147),
+    "J2, Sun and Moon": dated([po.J2(), *SUN_AND_MOON]),
+    "J2 and drag": dated([po.J2(), po.Drag(0.005)]),
+    "J2 and sunlight": dated([po.J2(), po.RadiationPressure(0.05)]),
+    "J2 and thrust": dated([po.J2(), po.Thrust([1e-8, 1e-7, 2e-8])]),
+    "20×20": dated([po.Gravity(20)]),
+    "8×8, Sun, Moon, drag and sunlight": dated(
+        [po.Gravity(8), *SUN_AND_MOON, po.Drag(0.005), po.RadiationPressure(0.02)]
+    ),
+}
 
 if __name__ == "__main__":
-    print("Ratios at the 99th percentile and at worst.")
-    print("| Forces | Orbits | Revolutions | " + " | ".join(f"{tol:.0e}" for tol in TOLERANCES) + " |")
-    zonal()
+    print("The largest ratio in any class of orbit, on a short and a long run: at the 99th percentile, and at worst.")
+    print("| Forces | " + " | ".join(f"{tol:.0e}" for tol in TOLERANCES) + " |")
+    for name, sweep in SWEEPS.items():
+        print(
+            f"| {name} | " + " | ".join(f"{a:.1f}, {b:.1f}" for a, b in np.max(list(sweep), axis=0)) + " |", flush=True
+        )

@@ -14,7 +14,10 @@ FAMILIES = {
     "paper": ((8585, 8605), (0.195, 0.205), (19, 21)),
     "molniya": ((26500, 26600), (0.72, 0.74), (63, 64)),
     "geostationary": ((42160, 42170), (0, 0.001), (0, 1)),
+    "transfer": ((24400, 24500), (0.725, 0.73), (0, 28)),
+    "decaying": ((RADIUS + 180, RADIUS + 260), (0, 0.002), (30, 100)),
 }
+RACED = list(FAMILIES)[:4]
 
 
 def orbits(family, count=2048, seed=0):

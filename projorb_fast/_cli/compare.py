@@ -6,10 +6,11 @@ from typing import Any
 
 import click
 
+from projorb_kernels.integrators import AUTO, METHODS
+
 from .forces import forces_option
 from .options import (
     FORMULATION,
-    METHOD,
     Duration,
     check_paths,
     given,
@@ -26,7 +27,13 @@ from .options import (
 @object_option
 @click.option("--span", type=Duration(), help="How far to go.  [default: 1d, or the case's own]")
 @click.option("--formulation", "formulations", type=FORMULATION, multiple=True, help="Only these; repeatable.")
-@click.option("--method", "methods", type=METHOD, multiple=True, help="Only these; repeatable.")
+@click.option(
+    "--method",
+    "methods",
+    type=click.Choice([name for name in METHODS if name != AUTO]),
+    multiple=True,
+    help="Only these; repeatable.",
+)
 @forces_option
 @click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's, or none]")
 @reading_options

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from projorb_kernels.formulations import FORMULATIONS
-from projorb_kernels.integrators import FALLBACK
+from projorb_kernels.integrators import AUTO, METHODS, PICARD
 from projorb_kernels.integrators.model import block_width
-from projorb_kernels.integrators.runge_kutta.pairs import PAIRS as METHODS
 
 from .._earth.dates import DAY
 from .._model.status import Outcome, describe_failures, failure_counts
@@ -26,6 +25,8 @@ from .report import MARGIN, TARGETS, Comparison
 
 _TOLERANCES = [10 ** (-k / 3) for k in range(12, 46)]
 _CHECKED_TIMES = 20
+_CHECK_STEPS = 10**9
+_METHODS = [method for method in METHODS if method != AUTO]
 _TIMED_EVALUATIONS = 500_000  # enough to drown the cost of the call itself
 
 
@@ -41,12 +42,14 @@ def _distance(states: Floats, reference: Floats) -> float:
 
 
 def _reference(job: Job, times: Floats) -> tuple[Floats, float]:
-    """The best states we can get, and their distance from the next best in quite other variables."""
-    best, outcome = _states(replace(job, formulation="projective", tol=1e-16), times)
+    """The best states we can get, and their distance from a check with other variables, time and steps."""
+    best, outcome = _states(replace(job, formulation="projective", method=PICARD, tol=1e-16), times)
     if outcome.status.any():
         cause = describe_failures(failure_counts(outcome.status))
         raise ValueError(f"the orbit stops at {outcome.stop_time[0]:.0f} s: {cause}; compare over a shorter span")
-    return best, _distance(_states(replace(job, formulation="mee-longitude", tol=1e-15), times)[0], best)
+    return best, _distance(
+        _states(replace(job, formulation="cowell", method="rk45", tol=1e-16, max_steps=_CHECK_STEPS), times)[0], best
+    )
 
 
 def _sweep(job: Job, times: Floats, reference: Floats, floor: float) -> Iterator[Run]:
@@ -97,12 +100,15 @@ def compare(
         name = choice(orbit, "orbit", CASES)
         orbit, usual_span, options = CASES[name].state, CASES[name].span, CASES[name].options | options
     job, span = (
-        make_job(orbit, method=FALLBACK, threads=1, **options),
+        make_job(orbit, threads=1, **options),
         usual_span if span is None else number(span, "span"),
     )
     if len(job) != 1 or span == 0:
         raise ValueError(f"compare needs one orbit and a span other than 0, not {len(job):,} and {span:g} s")
-    pairs = list(product(_names(methods, "methods", METHODS), _names(formulations, "formulations", FORMULATIONS)))
+    pairs = list(product(_names(methods, "methods", _METHODS), _names(formulations, "formulations", FORMULATIONS)))
+    pairs = [(method, name) for method, name in pairs if method != PICARD or FORMULATIONS[name].revolution]
+    if not pairs:
+        raise ValueError('nothing to compare: method "picard" needs the formulation "projective" or "mee-longitude"')
     times = np.sort(np.linspace(0, span, _CHECKED_TIMES + 1)[1:])
 
     with each_warning_once(), progress_bar(progress) as show:

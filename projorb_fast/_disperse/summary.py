@@ -41,10 +41,9 @@ class Summary:
         """Take in samples at the times `rows`."""
         frame, times = Frame(*(column[rows] for column in frame)), states.shape[1]
         moments = np.zeros(times, np.int64), np.zeros((times, 6)), np.zeros((times, 6, 6))
-        cloud.add_moments(states, np.nan_to_num(frame.nominal), *moments)
-        self._merge_moments(rows, *moments)
         sums = self.powers[rows], self.extremes[rows], self.histogram[rows], self.residuals[rows]
-        cloud.add_offsets(states, draws, tuple(frame), sums)
+        cloud.add_samples(states, np.ascontiguousarray(draws.T), tuple(frame), moments, sums)
+        self._merge_moments(rows, *moments)
         for cause in np.unique(status[status != Status.OK]):
             self.stopped[rows, cause] += np.isnan(states[status == cause, :, 0]).sum(axis=0)
 

@@ -42,7 +42,9 @@ class Exponential(Atmosphere):
 
     @property
     def _profile(self) -> Profile:
-        return Profile(self.altitude, self.scale_height, np.array([[np.log(self.density), -1.0, 0.0, 0.0]]), np.zeros(1))
+        return Profile(
+            self.altitude, self.scale_height, np.array([[np.log(self.density), -1.0, 0.0, 0.0]]), np.zeros(1)
+        )
 
 
 def _cubics(values: Floats, slopes: Floats, lengths: Any) -> Floats:

@@ -45,3 +45,12 @@ def test_a_missing_extra_names_the_install_command():
     done = python("-c", hide, "compare", "--plot", "a.png")
     assert done.returncode == 1
     assert 'pip install ".[plot]"' in done.stderr
+
+
+def test_picard_is_compared_where_the_formulation_has_it():
+    options = {"epoch": "2025-03-15", "forces": [po.J2(), po.Drag(0.01)], "methods": "picard"}
+    comparison = po.compare(LOW, 20000, **options)
+    assert {run.formulation for run in comparison.runs} == {"projective", "mee-longitude"}
+    assert comparison.needed("mee-longitude", "picard", 1e-6).error < 1e-6
+    with pytest.raises(ValueError, match="nothing to compare"):
+        po.compare(LOW, 20000, formulations="cowell", **options)

@@ -1,6 +1,7 @@
 """Every formulation against the reference cases."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -13,8 +14,9 @@ from support import each_case, miss, mixed_batch, radius
 each_formulation = pytest.mark.parametrize("formulation", FORMULATIONS)
 
 
-@each_formulation
-@pytest.mark.parametrize("method", ["dop853", "rk45"])
+@pytest.mark.parametrize(
+    ("formulation", "method"), [*product(FORMULATIONS, ["dop853", "rk45"]), ("mee-longitude", "picard")]
+)
 @each_case("j2/")
 def test_reference(case, formulation, method):
     body = replace(po.EARTH, j2=case["forces"]["j2"])

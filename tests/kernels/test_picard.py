@@ -115,6 +115,27 @@ def test_every_time_is_found(e, tol):
         )
 
 
+def test_the_search_for_a_time_never_cycles():
+    rng, times = np.random.default_rng(2), np.linspace(4e4, 3e5, 4000)
+    batch = [from_classical(7000 / (1 - e), e, *rng.uniform(0, 7, 4)) for e in rng.uniform(0.3, 0.94, 200)]
+    assert miss(po.propagate(batch, times, forces=(), tol=1e-8).states, po.kepler(batch, times)).max() < 1e-3
+
+
+def test_slopes_settle_on_an_orbit_whose_values_need_no_sweep():
+    options = {"body": replace(po.EARTH, j2=0.0147), "stm": True}
+    state = [7000, 0, 0, 0, np.sqrt(MU / 7000 * (1 + 1.5 * 0.0147 * (RADIUS / 7000) ** 2)), 0]
+    expected = po.propagate(state, 86400, formulation="cowell", tol=1e-14, **options).stm
+    for tol in (1e-9, 1e-12):
+        assert (
+            np.abs(po.propagate(state, 86400, tol=tol, **options).stm - expected).max()
+            < 100 * tol * np.abs(expected).max()
+        )
+
+
+def test_an_early_output_uses_up_no_steps():
+    assert po.propagate(LOW, [1, 3.5 * PERIOD], max_steps=4).status is po.Status.OK
+
+
 def test_a_revolution_is_a_step():
     with pytest.warns(po.ProjorbWarning, match="raise max_steps"):
         result = po.propagate(LOW, [19 * PERIOD, 1e9], max_steps=20)

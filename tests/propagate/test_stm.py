@@ -23,7 +23,12 @@ def differences(state, times, scale=1.0, **options):
 @each_case("stm/")
 @pytest.mark.parametrize(
     ("formulation", "method"),
-    [*((name, "dop853") for name in FORMULATIONS), ("projective", "rk45"), ("projective", "picard")],
+    [
+        *((name, "dop853") for name in FORMULATIONS),
+        ("projective", "rk45"),
+        ("projective", "picard"),
+        ("mee-longitude", "picard"),
+    ],
 )
 def test_reference(case, formulation, method):
     assert (

@@ -11,8 +11,8 @@ from ..geometry.acceleration import Acceleration
 from ..geometry.angles import Angle
 from ..geometry.vectors import Vector
 from ..lanes.arithmetic import at_most, exp, sqrt
-from ..lanes.flow import loop, without_slopes
 from ..lanes.duals import Dual, plain
+from ..lanes.flow import loop, without_slopes
 from ..lanes.memory import Index, Memory, Numbers, plain_rows
 from ..lanes.values import Mask, Num
 from .base import Excursion, Inputs, Point

@@ -11,9 +11,9 @@ from .base import Rates, Revolution
 
 
 class EquinoctialRevolution(Revolution):
-    """The state is `Equinoctial` with s = √(μ/p) in place of p, which saves a root at every node; y = (s, f, g, I h, k).
+    """The state is `Equinoctial` with s = √(μ/p) in place of p, and y = (s, f, g, I h, k).
 
-    Every revolution starts at the same longitude.
+    That saves a root at every node. Every revolution starts at the same longitude.
     """
 
     state_size, variable_count = 8, 5

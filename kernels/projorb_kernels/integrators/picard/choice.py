@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import reduce
-from math import asinh, cosh, log, log2, pi
+from math import asinh, cosh, log, pi
 
 from ...forces.base import Excursion, Force, Inputs
 from ...forces.fitted import LONGEST_PERIOD, Fitted

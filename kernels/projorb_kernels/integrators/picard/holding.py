@@ -55,7 +55,10 @@ def _evaluate(block: PicardBlock, active: Mask, draft: Index) -> None:
         time = _time_at(block, node, y, x, equations.k, block.time_remainder[0])
         at = inertial_point(revolution, y[: model.elements], angle, time)
         at.draft, at.light = draft, shadow and shadow.light[node]
-        (q, ahead), inertial = revolution.axes(y[: model.elements], angle), (field := pull(fields, at)) + pull(smooth, at)
+        (q, ahead), inertial = (
+            revolution.axes(y[: model.elements], angle),
+            (field := pull(fields, at)) + pull(smooth, at),
+        )
         total, zonal = (
             Vector(*(inertial.dot(axis) for axis in (q, ahead, q.cross(ahead)))),
             equations.zonal_pull(y, angle),
@@ -68,7 +71,9 @@ def _evaluate(block: PicardBlock, active: Mask, draft: Index) -> None:
         last[0], last[1], last[2] = map(plain, field)
     if fields and not trace().slopes:
         with without_slopes():
-            rest = Vector(last[0], last[1], last[2]) - pull(block.zonal_forces(), _last_point(block, block.values.plain()))
+            rest = Vector(last[0], last[1], last[2]) - pull(
+                block.zonal_forces(), _last_point(block, block.values.plain())
+            )
         for axis, component in enumerate(rest):
             block.last_pull[axis] = where(active, component, block.last_pull[axis])
 

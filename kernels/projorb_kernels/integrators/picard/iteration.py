@@ -45,7 +45,7 @@ class Iteration:
         self.block, self.closest, self._failed = block, plain_rows(1), plain_rows(1)
 
     def _left(self, change: Num, before: Num, active: Mask) -> Num:
-        """The squared error after a sweep: its change times the contraction, measured whenever two follow each other."""
+        """The squared error after a sweep: its change times the contraction, which two sweeps in a row measure."""
         block = self.block
         with if_any(first := block.size[0] < 0.0):
             block.size[0] = where(first, sqrt(change), block.size[0])
@@ -77,7 +77,11 @@ class Iteration:
         """What is held is wrong by its steepness times how far the values have moved since."""
         block, rows, active, stale = self.block, self.block.rows, plain_rows(1), plain_rows(1)
         leash = block.leash[0] * block.leash[0]
-        pays = (force.draft_pays(block.settings[Setting.TOLERANCE], own) for force, own in block.forces() if not force.repeats)
+        pays = (
+            force.draft_pays(block.settings[Setting.TOLERANCE], own)
+            for force, own in block.forces()
+            if not force.repeats
+        )
         drafts = next((Index(mask.bits()).at_most(1) for mask in pays), 0)
         # Round -1 is for the first revolution only, and holds nothing. Round 0 is a draft, if a force has one.
         active[0], turn = where(self.lanes, 1.0, 0.0), plain_rows(1).memory

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 from dataclasses import dataclass
+from typing import Any
 
 from ...forces.base import Force, Inputs, Point
 from ...forces.radiation import Radiation
 from ...formulations.revolutions.base import Revolution
 from ...geometry.acceleration import Acceleration
 from ...geometry.vectors import Vector
-from ...lanes.memory import Index, Memory, Numbers, Rows
 from ...lanes.flow import loop
+from ...lanes.memory import Index, Memory, Numbers, Rows
 from ...lanes.values import Num, narrowed, trace
 from ...runtime.caching import native_width
 from ..model import Block, Model, block_width
@@ -72,7 +72,12 @@ class PicardModel(Model):
 
     def node_rows(self, nodes: int) -> int:
         """Rows beyond the fixed parts."""
-        return (_HELD if self.conservative else _PARTS) * (nodes + 2 + 2 * MORE_PAIRS) * self.integrated * (1 + self.record.slopes)
+        return (
+            (_HELD if self.conservative else _PARTS)
+            * (nodes + 2 + 2 * MORE_PAIRS)
+            * self.integrated
+            * (1 + self.record.slopes)
+        )
 
 
 class PicardBlock(Block):

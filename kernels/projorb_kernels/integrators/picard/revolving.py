@@ -14,9 +14,9 @@ from ...lanes.values import Mask, Num
 from ..layout import Code, Record, Row, Setting
 from . import choice, holding, limits
 from .iteration import Iteration, guess
-from .slopes import settle_slopes
 from .model import DONE, PAIRS, TABLE, PicardBlock, potential
 from .nodes import LAST, NEXT_TO_LAST, WEIGHT
+from .slopes import settle_slopes
 from .sweeps import inertial_point, local_point
 
 _START = Turn(1.0, 0.0)

@@ -23,7 +23,9 @@ _ROUND = 0.03  # the eccentricity up to which one step from even motion finds a 
 
 def _partners(block: PicardBlock) -> dict[int, tuple[int, int]]:
     """For each variable whose rate turns with the angle, the other one of its plane and the sign of that."""
-    return {k: (partner, sign) for x, y in block.model.revolution.turning for k, partner, sign in ((x, y, -1), (y, x, 1))}
+    return {
+        k: (partner, sign) for x, y in block.model.revolution.turning for k, partner, sign in ((x, y, -1), (y, x, 1))
+    }
 
 
 def interpolate(block: PicardBlock) -> None:

@@ -19,7 +19,11 @@ _LOOSEST, _HELD_SHARE = 1e-7, 1000.0  # of the error that is left, and what the 
 
 
 def settle_slopes(block: PicardBlock, lanes: Mask) -> None:
-    size, tolerance, (error, active, sweeping) = block.size[0], block.settings[Setting.TOLERANCE], map(plain_rows, [1] * 3)
+    size, tolerance, (error, active, sweeping) = (
+        block.size[0],
+        block.settings[Setting.TOLERANCE],
+        map(plain_rows, [1] * 3),
+    )
     by_sweep = at_most(at_least(_BY_SWEEP * size, sqrt(block.contraction[0])), 0.5)
     limit = at_most(tolerance * (10.0 if block.model.conservative else 0.1 * _HELD_SHARE), _LOOSEST)
     error[0], active[0] = 3.0 * size, where(lanes, 1.0, 0.0)

@@ -11,7 +11,7 @@ from ...lanes.duals import plain
 from ...lanes.flow import in_parts
 from ...lanes.memory import Index, Memory, Numbers
 from ...lanes.values import Mask, Num
-from ...runtime.caching import cpu, native_width
+from ...runtime.caching import native_width
 from ..layout import Row
 from ..model import Block, Model
 from .pairs import PAIRS
