@@ -67,7 +67,7 @@ def propagate(
         forces: the perturbations; `()` is Kepler motion.
         formulation: the variables to integrate.
         method: "picard" (a revolution a step, and DOP853 for the orbits that this does not suit), "dop853" or
-            "rk45". "auto" takes "picard" where it gains.
+            "rk45". "auto" takes "picard" where it is expected to be faster.
         tol: the error allowed in one step, as a fraction of the radius and the speed.
         step: a fixed step in place of error control, in the formulation's own variable (rad or s).
         min_radius: an orbit stops where it falls to this radius; by default the body's, 0 for never.

@@ -49,6 +49,7 @@ class Result:
     """Force evaluations that each orbit's steps took, rejected ones included.
 
     It does not depend on the output grid: DOP853's four more for a step that holds an output are left out.
+    A revolution counts its nodes for each evaluation of all the forces, and not its sweeps under J2 alone between them.
     """
 
     stm: Floats | None

@@ -117,7 +117,7 @@ def test_a_spiral_goes_over_to_dop853_unnoticed(acceleration):
     ].all()
 
 
-@pytest.mark.parametrize(("tol", "limit"), [(1e-7, 1e-5), (1e-10, 2e-6)])
+@pytest.mark.parametrize(("tol", "limit"), [(1e-7, 1e-5), (1e-10, 2e-7)])
 def test_transition_matrix(tol, limit):
     states = drawn("low")[0]
     ours, expected = (
@@ -127,6 +127,22 @@ def test_transition_matrix(tol, limit):
     assert (np.abs(ours.stm - expected.stm).max(axis=(1, 2)) < limit * np.abs(expected.stm).max(axis=(1, 2))).all()
     np.testing.assert_array_equal(ours.states, run(states, 43200, EVERYTHING, tol=tol).states)
     np.testing.assert_array_equal(ours.stm[5], run(states[5], 43200, EVERYTHING, tol=tol, stm=True).stm)
+
+
+@pytest.mark.parametrize(
+    ("elements", "forces", "tol"),
+    [
+        ((26560, 0.005, 0.96, 1, 2, 3), [po.Gravity(8)], 1e-10),
+        ((42125.4, 0.0004, 1.6504, 2.1108, 0.9438, 2.8281), [po.Gravity(8), po.Sun(), po.Moon()], 1e-10),
+        ((15164.7, 0.5046, 0.9747, 5.0009, 1.4484, 0.3267), [po.Gravity(8)], 1e-11),
+    ],
+    ids=["navigation", "geosynchronous", "eccentric"],
+)
+def test_a_month_of_a_resonant_or_eccentric_orbit(elements, forces, tol):
+    state, times = from_classical(*elements), np.linspace(0, 40 * 86400, 101)
+    expected = run(state, times, forces, formulation="cowell", tol=1e-15).states
+    ours, theirs = (run(state, times, forces, method=method, tol=tol).states for method in ("picard", "dop853"))
+    assert miss(ours, expected).max() <= 3 * miss(theirs, expected).max()
 
 
 def test_about_two_evaluations_a_node():

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ..integrators.layout import Code, Routine, Row, Setting
+from ..integrators.picard.choice import HEAD
 from ..runtime.native import fetch_add, helper
 from .outputs import set_due, stop
 from .worker import CLAIM_END, LANES, NEXT_ORBIT, NODES, PERIOD, RANK, Leg, Orbits, Task, Worker, run_routine
@@ -50,7 +51,7 @@ def _load(worker: Worker, orbits: Orbits, leg: Leg, lane: int, orbit: int, direc
     work[Row.STEPS.value, lane], work[Row.EVALUATIONS.value, lane] = orbits.steps[orbit], orbits.evaluations[orbit]
     work[Row.NODES.value, lane] = orbits.plans[orbit, NODES]
     if leg.task == Task.HEAD.value:
-        end = time + direction * leg.head * orbits.plans[orbit, PERIOD]
+        end = time + direction * HEAD * orbits.plans[orbit, PERIOD]
         work[Row.STEPS.value, lane] = -_HEAD_STEPS
     work[Row.END.value, lane], worker.ledger[LANES + lane] = end, orbit
     set_due(worker, orbits, leg, lane, direction)
@@ -68,11 +69,11 @@ def note_plan(worker: Worker, orbits: Orbits, lane: int) -> None:
 
 
 @helper
-def _refuse(worker: Worker, orbits: Orbits, leg: Leg, lane: int, direction: int) -> None:
+def _refuse(worker: Worker, orbits: Orbits, lane: int, direction: int) -> None:
     work, code = worker.work, int(worker.work[Row.FAULT.value, lane])
     if code == Code.NEEDS_NODES.value:
         note_plan(worker, orbits, lane)
-        head_end = work[Row.TIME.value, lane] + direction * leg.head * work[Row.PERIOD.value, lane]
+        head_end = work[Row.TIME.value, lane] + direction * HEAD * work[Row.PERIOD.value, lane]
         if (head_end - work[Row.END.value, lane]) * direction >= 0.0:
             code = Code.NEEDS_PAIR.value
         elif (head_end - work[Row.DUE.value, lane]) * direction >= 0.0:
@@ -110,4 +111,4 @@ def refill(worker: Worker, orbits: Orbits, leg: Leg, order: Any, queue: Any, dir
             return live + loaded
         for lane in range(width):
             if refused >> lane & 1:
-                _refuse(worker, orbits, leg, lane, direction)
+                _refuse(worker, orbits, lane, direction)

@@ -14,7 +14,8 @@ from ..forces.base import Force
 from ..integrators import FALLBACK, PICARD
 from ..integrators.layout import Code, Record, Setting
 from ..integrators.model import Model, block_width
-from ..integrators.picard import choice, nodes
+from ..integrators.picard import nodes
+from ..integrators.picard.choice import HEAD
 from ..integrators.picard.model import PicardModel, revolution_width
 from ..integrators.runge_kutta.model import PairModel
 from ..integrators.runge_kutta.pairs import PAIRS
@@ -68,11 +69,11 @@ def run_leg(
         if on_progress:
             before, counts = len(status) - max(len(order), int(np.count_nonzero(status < 0))), task not in _PRELIMINARY
             report = lambda done: on_progress((before + done * counts) / len(status))  # noqa: E731
-        run_pass(model, rows, settings, orbits, Leg(*leg[:2], task.value, head), order, threads, report)
+        run_pass(model, rows, settings, orbits, Leg(*leg[:2], task.value), order, threads, report)
 
     everyone, model = waiting(Code.OK), chosen.revolutions
-    head, lowest = choice.head(model) if model else 0.0, float(settings[Setting.MIN_RADIUS])
-    if longest < head * math.tau * lowest * math.sqrt(lowest / settings[Setting.MU]):
+    lowest = float(settings[Setting.MIN_RADIUS])
+    if longest < HEAD * math.tau * lowest * math.sqrt(lowest / settings[Setting.MU]):
         model = None  # the leg is within the head of any orbit, so looking at each would change nothing
     if model:
         settings[Setting.PATIENCE] = _PICARD_PATIENCE if method == PICARD else 1.0

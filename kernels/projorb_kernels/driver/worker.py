@@ -44,7 +44,6 @@ class Leg(NamedTuple):
     cursor_end: int  # the index of the first time not to write
     keep_end_state: bool  # whether `states` must hold the state at the end time afterwards
     task: int = Task.STEPS.value
-    head: float = 0.0  # periods; see `choice.head`
 
 
 class Worker(NamedTuple):

@@ -14,7 +14,7 @@ from ...lanes.memory import Index, constants, plain_rows
 from ...lanes.values import Mask, Num
 from ..layout import Code, Row, Setting
 from . import limits
-from .model import PicardBlock, PicardModel
+from .model import PicardBlock
 from .nodes import MOST_NODES
 
 _FEWEST_NODES = 14.0  # with fewer, the errors at a loose tolerance would exceed those of DOP853's longest step
@@ -25,13 +25,11 @@ _KINK_MARGIN = 3.0 / 720.0
 _DEPTHS = [0.5 * 1.3**k for k in range(12)]
 _HELD_DEPTHS = [0.15, 0.25, 0.37, *_DEPTHS]
 
+HEAD = 1 / 3
+"""The fraction of a period within which a pair's few steps cost less than the first revolution.
 
-def head(model: PicardModel) -> float:
-    """The fraction of a period within which a pair's few steps cost less than the first revolution.
-
-    Outputs that early come from the pair even in a long run, so that no result depends on the other times.
-    """
-    return 1 / 3
+Outputs that early come from the pair even in a long run, so that no result depends on the other times.
+"""
 
 
 def _rounded_up(count: Num) -> Num:
@@ -162,8 +160,9 @@ class Survey:
 def assess(block: PicardBlock) -> Index:
     """Give every live lane the code of how it should go on, its nodes and its period."""
     rows, survey = block.rows, Survey(block, *(Vector(*(block.input[first + k] for k in range(3))) for first in (0, 3)))
+    rows[Row.PERIOD] = survey.period
     survey.note_held()
-    count, rows[Row.PERIOD] = survey.nodes(), survey.period
+    count = survey.nodes()
     rows[Row.WANTED], rows[Row.FAULT] = count, where(survey.pays(count), Code.NEEDS_NODES, Code.NEEDS_PAIR)
     return Index(block.flag(Row.LIVE).bits())
 

@@ -10,7 +10,7 @@ from ...lanes.duals import plain
 from ...lanes.flow import if_positive, loop, without_slopes
 from ...lanes.memory import Index, Numbers, plain_rows
 from ...lanes.values import Mask, Num, trace
-from ..layout import Row
+from ..layout import Row, Setting
 from .model import PicardBlock, pull
 from .nodes import ANGLE
 from .shadow import Shadow
@@ -20,24 +20,24 @@ _TIME_WEIGHT = 0.1  # of a squared error in time, beside one in place: the Earth
 
 
 def _time_at(block: PicardBlock, node: Index, y: list[Num], x: time_element.Planar, start_k: Num, start: Num) -> Num:
-    """The forces are made ready for it. Within half a day they stay with the polynomials of the start."""
+    """The forces are made ready for it."""
     k, stretch = block.k_of(y, start_k)
     scaled = y[-1] + block.mu * block.nodes.constant(node, ANGLE) + time_element.periodic(x, k, block.mu) * stretch
     time = block.rows[Row.TIME] + (start + scaled * (1.0 / (start_k * start_k * start_k)))
+    # Fetching costs some 10%, and the seams between the polynomials show only at the tightest tolerances.
+    staying = (block.rows[Row.PERIOD] < 0.8 * SEGMENT) & (block.settings[Setting.TOLERANCE] > 5e-11)
     for force, own in block.forces():
-        force.fetch(where(block.rows[Row.PERIOD] < 0.8 * SEGMENT, block.rows[Row.TIME], plain(time)), own)
+        force.fetch(where(staying, block.rows[Row.TIME], plain(time)), own)
     return time
 
 
 def _find_light(block: PicardBlock, shadow: Shadow) -> None:
-    model, revolution, values = block.model, block.plain_revolution(), block.values.plain()
-    k, start = plain(block.k[0]), plain(block.time_remainder[0])
-    with without_slopes():
-        with loop(0, block.nodes.count) as node:
-            y, angle = (values + node * model.integrated).read(model.integrated), block.nodes.turn(node)
-            x, q = revolution.planar(y, angle), revolution.axes(y[: model.elements], angle)[0]
-            shadow.observe(node, q, x.u, _time_at(block, node, y, x, k, start))
-        shadow.weigh()
+    model, revolution, values, k = block.model, block.revolution(), block.values, block.k[0]
+    with loop(0, block.nodes.count) as node:
+        y, angle = (values + node * model.integrated).read(model.integrated), block.nodes.turn(node)
+        x, q = revolution.planar(y, angle), revolution.axes(y[: model.elements], angle)[0]
+        shadow.observe(node, q, x.u, _time_at(block, node, y, x, k, block.time_remainder[0]))
+    shadow.weigh()
 
 
 def _evaluate(block: PicardBlock, active: Mask, draft: Index) -> None:

@@ -157,8 +157,8 @@ class PicardBlock(Block):
         return self._by_node(_ANCHOR).plain()
 
     @property
-    def shadow_rows(self) -> Rows:
-        return self._by_node(_SHADOW).rows
+    def shadow_room(self) -> Numbers:
+        return self._by_node(_SHADOW)
 
     def revolution(self) -> Revolution:
         return self.model.revolution(self.state.read(self.model.revolution.state_size), self.mu)

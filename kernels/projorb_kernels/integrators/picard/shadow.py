@@ -16,9 +16,10 @@ from ...forces.base import Inputs
 from ...forces.radiation import Discs, Radiation
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import at_least, at_most, sqrt, where
-from ...lanes.flow import if_any, loop, repeat
-from ...lanes.memory import Index, constants, plain_rows
-from ...lanes.values import Num
+from ...lanes.duals import plain
+from ...lanes.flow import if_any, loop, repeat, without_slopes
+from ...lanes.memory import Index, Numbers, constants, plain_rows
+from ...lanes.values import Num, trace
 from .model import PicardBlock
 from .nodes import FALL, RISE, SHARE, X
 
@@ -37,12 +38,12 @@ _PENUMBRA = _penumbra_rule(7)
 
 
 class Shadow:
-    """Observe every node, then weigh."""
+    """Observe every node, then weigh. The edges need no slopes, since the light has no jump there."""
 
     def __init__(self, block: PicardBlock, force: Radiation, own: Inputs) -> None:
         self.nodes, self.force, self.own = block.nodes, force, own
-        parts = [block.shadow_rows + (self.nodes.count + 2) * k for k in range(4)]
-        self.light, self._depths, self._moments, self._series = parts
+        parts = [block.shadow_room + (self.nodes.count + 2) * k for k in range(4)]
+        self.light, self._moments, self._series, self._depths = parts[0], parts[1], parts[3], parts[2].plain()
         self._terms = self.nodes.count.at_most(_TERMS)
 
     @staticmethod
@@ -58,7 +59,7 @@ class Shadow:
 
     def observe(self, node: Index, q: Vector, u: Num, time: Num) -> None:
         discs, row = self.force.discs(q, u, time, self.own), self.nodes.legendre_row(node)
-        self._depths[node + 1] = discs.gap_cos - discs.edges()[0]
+        self._depths[node + 1] = plain(discs.gap_cos - discs.edges()[0])
         shares = [value * self.nodes.constant(node, SHARE) for value in discs]
         with loop(0, self._terms) as n:
             for k, share in enumerate(shares):
@@ -79,15 +80,17 @@ class Shadow:
             yield n, triples
 
     def _discs(self, *places: Num) -> list[Discs]:
-        sums = plain_rows(3 * len(places))
+        sums, series = Numbers.on_stack(3 * len(places)), self._series if trace().slopes else self._series.plain()
+        sums.write([0.0] * (3 * len(places)))
         with self._legendre(self._terms, *places) as (n, triples):
             for k in range(3 * len(places)):
-                sums[k] = sums[k] + self._series[n * 3 + k % 3] * triples[k // 3][1]
+                sums[k] = sums[k] + series[n * 3 + k % 3] * triples[k // 3][1]
         return [Discs(sums[k], at_most(sums[k + 1], 1.0), sums[k + 2]) for k in range(0, 3 * len(places), 3)]
 
     def _inside(self, *places: Num) -> list[list[Num]]:
         """At each place, how deep it is in the penumbra and in the umbra."""
-        return [[discs.gap_cos - edge for edge in discs.edges()] for discs in self._discs(*places)]
+        with without_slopes():
+            return [[discs.gap_cos - edge for edge in discs.edges()] for discs in self._discs(*places)]
 
     def _turns(self) -> tuple[list[Num], Num]:
         """The x at which the depth turns, latest first and then -1; and how many there are."""
@@ -161,7 +164,8 @@ class Shadow:
         with loop(0, _MOST_TURNS + 1) as piece, if_any(self.own.live & (ends[piece] > -1.0)):
             self._darken(ends[piece + 1], ends[piece])
         with loop(0, self.nodes.count) as node:
-            row, lost = self.nodes.legendre_row(node), plain_rows(2)
+            row, lost = self.nodes.legendre_row(node), Numbers.on_stack(2)
+            lost.write([0.0, 0.0])
             with loop(0, self.nodes.count, 2) as n:
                 for k in range(2):
                     lost[k] = lost[k] + row[n + k] * self._moments[n + k]
