@@ -1,4 +1,4 @@
-"""The default method's errors over DOP853's at the same `tol`: python benchmarks/tolerance.py"""
+"""The errors of "auto" and "picard" over DOP853's at the same `tol`: python benchmarks/tolerance.py"""
 
 import warnings
 from dataclasses import replace
@@ -9,14 +9,14 @@ import projorb_fast as po
 import rivals
 from workloads import J2, MU, RADIUS
 
-METHODS = "auto", "dop853"
+METHODS = "auto", "picard", "dop853"
 CLASSES = {  # ranges of the perigee's height in km, and of the eccentricity
     "low, round": ((150, 1500), (0, 0.02)),
     "high, round": ((15000, 40000), (0, 0.02)),
     "e to 0.5": ((150, 5000), (0.02, 0.5)),
     "e to 0.97": ((150, 5000), (0.5, 0.97)),
 }
-TOLERANCES = [1e-4, 1e-6, 1e-8, 1e-10, 1e-12]
+TOLERANCES = [1e-4, 1e-6, 1e-7, 1e-8, 1e-10, 1e-12]
 
 
 def draw(heights, eccentricities, count, seed=0):
@@ -39,8 +39,8 @@ def worst_errors(states, times, truth, **options):
 def ratios(states, times, truth, **options):
     """For each tolerance, at the 99th percentile and at worst."""
     errors = [[worst_errors(states, times, truth, tol=tol, method=m, **options) for tol in TOLERANCES] for m in METHODS]
-    ours, theirs = np.percentile(errors, [99, 100], axis=-1).transpose(1, 2, 0)
-    return ours / theirs
+    *ours, theirs = np.percentile(errors, [99, 100], axis=-1).transpose(1, 2, 0)
+    return np.max(ours, axis=0) / theirs
 
 
 def cases(count, longest):

@@ -1,10 +1,11 @@
 """All that is settled before the sampling: the nominal orbit, its linear model and the histograms' scales."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from projorb_kernels.integrators import AUTO, FALLBACK
 from projorb_kernels.integrators.layout import Record
 
 from .._model.axes import rtn_axes
@@ -44,8 +45,10 @@ def _rtn_offsets(states: Floats, nominal: Floats, axes: Floats) -> Floats:
 
 
 def make_plan(sampler: Sampler, times: Floats, keep_samples: bool) -> Plan:
-    record = solve(sampler.nominal, times, Record.STATE_AND_STM)[0][0]
-    nominal, root = record[:, :6].copy(), record[:, 6:].reshape(-1, 6, 6) @ sampler.root
+    # For one orbit, revolutions would save less than their transition matrix takes to compile.
+    linear = replace(sampler.nominal, method=FALLBACK) if sampler.nominal.method == AUTO else sampler.nominal
+    nominal = solve(sampler.nominal, times)[0][0]
+    root = solve(linear, times, Record.STATE_AND_STM)[0][0, :, 6:].reshape(-1, 6, 6) @ sampler.root
     if sampler.dimensions > 6:
         nudges = _NUDGE * np.eye(sampler.dimensions)[6:]
         above, below = np.split(solve(sampler.job(np.vstack([nudges, -nudges])), times)[0], 2)

@@ -17,7 +17,7 @@ from . import limits
 from .model import PicardBlock
 from .nodes import MOST_NODES
 
-_FEWEST_NODES = 14.0  # with fewer, the errors at a loose tolerance would exceed those of DOP853's longest step
+_FEWEST_NODES = 16.0  # with fewer, the errors at a loose tolerance would exceed those of DOP853's longest step
 _MOST_ZONAL_NODES, _MOST_ECCENTRIC, _STEEPEST = 64.0, 0.95, 0.01
 # On Bernstein's bound, fitted so that about one orbit in a hundred needs more nodes.
 _MARGIN, _ALIAS_MARGIN, _SHADOW_MARGIN = 0.25, 0.5, 5.0
@@ -91,7 +91,8 @@ class Survey:
         inside the revolution, and those from twice the count on are aliased into its end.
         """
         block = self.block
-        stretch, least = 1.0 / (leeway * sqrt(1.0 - self.eccentricity)), plain_rows(2, 1e9)
+        gap = 1.0 - self.eccentricity
+        stretch, least = 1.0 / (leeway * (gap * gap if self.others else sqrt(gap))), plain_rows(2, 1e9)
         inside, at_end = _MARGIN * stretch / limits.truncation(block), _ALIAS_MARGIN * stretch / limits.aliasing(block)
         with self._excursions() as (far, per_bit):
             zonal = _total(self.zonal, far)

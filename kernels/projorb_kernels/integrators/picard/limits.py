@@ -51,7 +51,7 @@ def aliasing(block: PicardBlock) -> Num:
 def holding(block: PicardBlock, force: Force) -> Num:
     """Of a held force's steepness times the drift from where it was evaluated."""
     if block.model.repeats:
-        return at_most(2e-4 * block.held_size[0], energy(block)) + 1e-19
+        return at_most(2e-5 * block.held_size[0], 0.3 * energy(block)) + 1e-19
     # With a field there is no guess at the held forces from the revolutions before, so the drift is steady.
     share = _lowness(block) * block.settings[Setting.TOLERANCE] * (0.03 if force.repeats else 1.8)
     return at_most((2e-4 * _lowness(block)) * block.held_size[0], share) + 1e-19
