@@ -68,10 +68,10 @@ class Contest:
     def heyoka_entry(self, metres):
         return loosest(rivals.HEYOKA_TOLERANCES, self.heyoka_error, metres)
 
-    def race(self, metres):
+    def race(self, metres, sizes=rivals.BATCH_SIZES):
         """Each side at its loosest tolerance that keeps every orbit within `metres`."""
         ours, theirs = self.our_entry(metres), self.heyoka_entry(metres)
-        runs = {size: self.heyoka(theirs.tol, size).run for size in rivals.BATCH_SIZES}
+        runs = {size: self.heyoka(theirs.tol, size).run for size in sizes}
         times = best_times({"ours": self.ours(ours.tol), **runs})
         ours = ours._replace(seconds=times.pop("ours") / len(self.states))
         return ours, theirs._replace(seconds=min(times.values()) / len(self.states))

@@ -118,8 +118,11 @@ def forces(_):
     """The low workload for a day at 1 m under a gravity field, the Sun and the Moon; 128 orbits."""
     for degree in (8, 20):
         ours = {"epoch": "2025-06-15", "forces": [po.Gravity(degree), po.Sun(), po.Moon()]}
+        sizes = rivals.BATCH_SIZES[: 2 if degree < 20 else 1]  # the wider batch would compile for many minutes more
         theirs = {"system": rivals.earth_system(degree, ours["epoch"])}
-        print_race(f"{degree}×{degree}", "1 m", *Contest(orbits("low", 128), np.array([DAY]), ours, theirs).race(1))
+        print_race(
+            f"{degree}×{degree}", "1 m", *Contest(orbits("low", 128), np.array([DAY]), ours, theirs).race(1, sizes)
+        )
 
 
 def methods(_):
@@ -220,10 +223,10 @@ def files(options):
 
 
 def cluster(_):
-    """Two Dask workers of one thread against two local threads, on jobs of about 30 s."""
-    start, states, times = orbits("low", 1)[0], orbits("low", 300_000), np.linspace(0, DAY, 25)
+    """Two Dask workers of one thread against two local threads, on jobs of about 10 s."""
+    start, states, times = orbits("low", 1)[0], orbits("low", 1_000_000), np.linspace(0, DAY, 25)
     jobs = {
-        "disperse": partial(po.disperse, start, np.repeat([0.1, 1e-4], 3), times, samples=1_500_000),
+        "disperse": partial(po.disperse, start, np.repeat([0.1, 1e-4], 3), times, samples=4_000_000),
         "propagate": partial(po.propagate, states, WEEK),
     }
     with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
@@ -235,10 +238,11 @@ def cluster(_):
 
 
 def compiling(_):
-    """The first call of a process with an empty cache, imports included."""
+    """The first call of a process with an empty cache, imports included. It compiles revolutions and DOP853."""
     everything = "[Gravity(70), Sun(), Moon(), Drag(0.01), RadiationPressure(0.01), Thrust([0, 1e-8, 0], stop=60)]"
     for arguments in ("forces=[J2()]", f"forces={everything}", f"forces={everything}, stm=True"):
-        code = f"from projorb_fast import *; propagate([7000, 0, 0, 0, 6.5, 3.8], 600, epoch='2025-06-15', {arguments})"
+        code = "from projorb_fast import *; propagate([7000, 0, 0, 0, 6.5, 3.8], [60, 86400], epoch='2025-06-15', "
+        code += f"{arguments})"
         with tempfile.TemporaryDirectory() as cache:
             run = partial(
                 subprocess.run, [sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, replace
 from itertools import cycle, islice
+from time import perf_counter
 
 import numpy as np
 
@@ -73,8 +75,10 @@ class Running(Stream):
         """Each chunk is computed while the one before it is written, so two buffers take turns."""
         buffers, done = cycle(np.empty((2, 6 * min(stream.CHUNK_STATES, len(self.job) * self.time_count)))), 0
 
+        computing = writing = 0.0  # s, for the last chunk: of all the threads, and of the writer
+
         def work(part: tuple[Job, Floats], checkpoint: Checkpoint) -> tuple[Floats, Outcome]:
-            nonlocal done
+            nonlocal done, computing
             (job, times), count = part, len(part[0]) * len(part[1])
             states = next(buffers)[: 6 * count].reshape(len(job), len(times), 6)
 
@@ -82,13 +86,19 @@ class Running(Stream):
                 checkpoint(share)
                 self._report(done + share * count)
 
-            outcome = integrate(job, times, states, report)
-            done += count
+            # A writer that is as busy as one thread gets a core, or the threads would keep waiting for each other.
+            threads, started = max(1, job.threads - (job.threads * writing > computing)), perf_counter()
+            outcome = integrate(replace(job, threads=threads), times, states, report)
+            done, computing = done + count, (perf_counter() - started) * threads
             return states, outcome
 
         # The first on this thread, where Ctrl-C can interrupt the compiler.
         yield from (work(part, lambda _: None) for part in islice(parts, 1))
-        yield from on_threads(work, parts, 1)
+        with closing(on_threads(work, parts, 1)) as results:
+            for result in results:
+                started = perf_counter()
+                yield result
+                writing = perf_counter() - started
 
     def gcrf_chunks(self) -> Iterator[Chunk]:
         most_rows = part_size(len(self.job), 6 * self.time_count) if self.executor else stream.CHUNK_STATES

@@ -3,7 +3,9 @@
 import os
 import secrets
 import shutil
+import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -23,6 +25,24 @@ def _blaming(path: Path) -> Iterator[None]:
 
 
 @contextmanager
+def _syncing(file: BinaryIO) -> Iterator[None]:
+    """Send what is written on to the disk meanwhile, so that little is left to wait for at the end."""
+    done = threading.Event()
+
+    def keep_up() -> None:
+        while not done.wait(0.1):
+            os.fsync(file.fileno())
+
+    with ThreadPoolExecutor(1) as pool:
+        syncing = pool.submit(keep_up)
+        try:
+            yield
+        finally:
+            done.set()
+    syncing.result()  # the system reports a failed write only once
+
+
+@contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """A temporary file that takes the place of `path` only if the block ends well."""
     target = Path(os.path.realpath(path))
@@ -32,7 +52,8 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
     try:
         with _blaming(path):
             with open(temporary, "xb") as file:
-                yield file
+                with _syncing(file):
+                    yield file
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

@@ -13,6 +13,8 @@ from ..._model.stream import Stream
 from ..._support.checks import Floats
 from ..archive import PROPAGATION, description
 
+_SLICE = 1 << 19  # bytes, which stay in the cache from the checksum to the write
+
 
 def _add_arrays(archive: zipfile.ZipFile, arrays: Mapping[str, Any]) -> None:
     for name, value in arrays.items():
@@ -26,7 +28,9 @@ def _add_pieces(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...], pie
             member, {"descr": np.dtype(float).str, "fortran_order": False, "shape": shape}
         )
         for piece in pieces:
-            member.write(np.ascontiguousarray(piece).data.cast("B"))
+            data = np.ascontiguousarray(piece).data.cast("B")
+            for first in range(0, len(data), _SLICE):
+                member.write(data[first : first + _SLICE])
 
 
 def write_npz(file: BinaryIO, stream: Stream) -> None:

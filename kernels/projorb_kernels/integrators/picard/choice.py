@@ -140,7 +140,8 @@ class Survey:
             whole = (_total(self.zonal + fields, far) + size * (far.cosh * far.cosh)) * far.cosh
             bits = 0.125 * _bits(whole / self.block.settings[Setting.TOLERANCE])
             least[0] = at_most(bits - rough_log2(far.y), least[0])
-        steps = at_least(2.6 * exp(log(2) * least[0]) * (1.0 - self.eccentricity), pi)
+        gap = 1.0 - self.eccentricity  # steps are that short only near one apsis
+        steps = at_least(2.6 * exp(log(2) * least[0]) * (gap * (gap * gap if fields else 1.0)), pi)
         return 12.0 * (steps + where(self._roughness()[0] > 1e-30, 8.0, 0.0))
 
     def pays(self, count: Num) -> Mask:
