@@ -180,4 +180,7 @@ class Series:
         # The point moves along the revolution so that the wait stays as it is.
         pace = (self.direction * (1.0 / pi)) * plain(here.across * here.u)
         shift = Dual(0.0, (self._wait(elapsed, y, here, block.k[0]) * pace).slopes)
-        return Found(x, self._turn(x + shift), wait, self._sums(block.series, variables, self.pairs, x + shift))
+        angle, y = self._turn(x + shift), self._sums(block.series, variables, self.pairs, x + shift)
+        # Where the formulation's angle is not τ, that pace is a little off, and the hop takes up the rest.
+        rest = self._wait(elapsed, y, block.revolution().planar(y, angle), block.k[0])
+        return Found(x, angle, Dual(wait, rest.slopes), y)
