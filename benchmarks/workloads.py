@@ -1,5 +1,7 @@
 """Seeded sets of orbits that the benchmarks share."""
 
+from pathlib import Path
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -17,6 +19,8 @@ FAMILIES = {
     "transfer": ((24400, 24500), (0.725, 0.73), (0, 28)),
     "decaying": ((RADIUS + 180, RADIUS + 260), (0, 0.002), (30, 100)),
 }
+ROOT = Path(__file__).resolve().parent.parent
+WEEK = np.array([7 * DAY])
 RACED = list(FAMILIES)[:4]
 
 
@@ -29,3 +33,7 @@ def orbits(family, count=2048, seed=0):
     p, c, s, zero = a * (1 - e * e), np.cos(anomaly), np.sin(anomaly), np.zeros(count)
     position = turn.apply(np.c_[c, s, zero]) * (p / (1 + e * c))[:, None]
     return np.hstack([position, turn.apply(np.c_[-s, e + c, zero]) * np.sqrt(MU / p)[:, None]])
+
+
+def catalog_file(options):
+    return options.catalog if options.catalog.exists() else ROOT / "examples/catalog.tle"

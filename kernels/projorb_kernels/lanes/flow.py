@@ -64,9 +64,9 @@ def without_slopes() -> AbstractContextManager[None]:
 
 
 @contextmanager
-def over_slopes(*arrays: Numbers) -> Iterator[list[Numbers]]:
-    """For a linear map: the body sees plain numbers, and runs for the values and then for each slope."""
-    with loop(0, 1 + trace().slopes) as part, without_slopes():
+def over_slopes(*arrays: Numbers, first: int = 0) -> Iterator[list[Numbers]]:
+    """For a linear map: the body sees plain numbers, and runs for the values (part 0) and then for each slope."""
+    with loop(first, 1 + trace().slopes) as part, without_slopes():
         yield [Numbers(array.rows + part, array.stride) for array in arrays]
 
 

@@ -14,7 +14,7 @@ from ...lanes.memory import Index, constants, plain_rows
 from ...lanes.values import Mask, Num
 from ..layout import Code, Row, Setting
 from . import limits
-from .model import PicardBlock
+from .model import PicardBlock, by_repeating
 from .nodes import MOST_NODES
 
 _FEWEST_NODES = 16.0  # with fewer, the errors at a loose tolerance would exceed those of DOP853's longest step
@@ -69,7 +69,7 @@ class Survey:
         slopes = [(force, 2.0 * size + 1000.0 * abs(below - size)) for force, size, below in sizes]
         block.held_size[0] = sum((size for _, size, _ in sizes), 0.0)
         block.steepness[0] = sum((slope * (1.0 if force.repeats else 0.1) for force, slope in slopes), 0.0)
-        block.steepness[1] = sum((slope for _, slope in slopes), 0.0)
+        block.full_steepness[0] = sum((slope for _, slope in slopes), 0.0)
         block.leash[0] = 1.0 / sum((slope / limits.holding(block, force) for force, slope in slopes), 1.0)
 
     @contextmanager
@@ -131,7 +131,7 @@ class Survey:
 
     def _pair_evaluations(self) -> Num:
         """About how many DOP853 takes in a revolution."""
-        smooth, fields = ([item for item in self.others if item[0].repeats == kind] for kind in (True, False))
+        smooth, fields = by_repeating(self.others)
         least = plain_rows(1, 1e9)
         with without_slopes():
             size = _total(smooth, self.conic)

@@ -15,12 +15,12 @@ _LEAST_CONTRACTION = 2.0  # times the size of the zonal forces
 _COLD_ERROR, _DRAFT_ERROR = 3e-5, 3e-7  # left by the zonal sweeps before the other forces' draft, and after it
 
 
-def integrate_all(block: PicardBlock) -> None:
+def _integrate_all(block: PicardBlock) -> None:
     with block.registers() as (part,):
         sweeps.integrate(part, part.rates(), part.values, range(part.model.swept))
 
 
-def evaluate_all(block: PicardBlock, active: Rows) -> sweeps.Evaluated:
+def _evaluate_all(block: PicardBlock, active: Rows) -> sweeps.Evaluated:
     with block.registers(active, found := plain_rows(2, None)) as (part, own_lanes, own):
         own[0], own[1] = sweeps.evaluate(part, own_lanes[0] > 0.0)
     return sweeps.Evaluated(found[0], found[1])
@@ -62,12 +62,12 @@ class Iteration:
         active[0] = where(lanes, 1.0, 0.0)
         with repeat(_MOST_SWEEPS) as while_any:
             if block.model.conservative:
-                integrate_all(block)
+                _integrate_all(block)
                 rows[Row.EVALUATIONS] = rows[Row.EVALUATIONS] + active[0] * rows[Row.NODES]
-            (change, closest), now = evaluate_all(block, active), active[0] > 0.0
+            (change, closest), now = _evaluate_all(block, active), active[0] > 0.0
             self.closest[0] = where(now, closest, self.closest[0])
             if not block.model.conservative:
-                integrate_all(block)
+                _integrate_all(block)
             unsettled = now & (self._left(change, before[0], now) > squared_limit()) & (block.contraction[0] < 1.0)
             active[0], before[0] = where(unsettled, 1.0, 0.0), change
             while_any(unsettled)
@@ -114,6 +114,6 @@ class Iteration:
         if block.model.conservative:
             self._settle(self.lanes, lambda: limits.squared_iteration(block))
         else:
-            integrate_all(block)
+            _integrate_all(block)
             self._hold_and_settle()
         return ~(self._failed[0] > 0.0) & (block.contraction[0] < 1.0)

@@ -8,7 +8,9 @@ from typing import Any
 from ...forces.base import Force, Inputs, Point
 from ...forces.radiation import Radiation
 from ...formulations.revolutions.base import Revolution
+from ...geometry import time_element
 from ...geometry.acceleration import Acceleration
+from ...geometry.time_element import Planar
 from ...geometry.vectors import Vector
 from ...lanes.flow import loop
 from ...lanes.memory import Index, Memory, Numbers, Rows
@@ -65,10 +67,12 @@ class PicardModel(Model):
         return self.elements if self.conservative else self.integrated
 
     def own_parts(self) -> tuple[dict[str, int], dict[str, int]]:
-        rows = dict.fromkeys(("size", "held_size", "leash", "contraction", "angle", "eccentricity"), 1)
+        rows = dict.fromkeys(
+            ("size", "held_size", "steepness", "full_steepness", "leash", "contraction", "angle", "eccentricity"), 1
+        )
         numbers = dict.fromkeys(("k", "next_k", "time_remainder", "duration", "periodic", "next_periodic"), 1)
         states = dict.fromkeys(("state", "next_state"), self.revolution.state_size)
-        return rows | {"shared": 3, "steepness": 2, "scales": self.integrated, "last_pull": 3}, numbers | states
+        return rows | {"shared": 3, "scales": self.integrated, "last_pull": 3}, numbers | states
 
     def node_rows(self, nodes: int) -> int:
         """Rows beyond the fixed parts."""
@@ -94,7 +98,8 @@ class PicardBlock(Block):
         self.scales = self.plain_part("scales")  # of each variable's squared error
         self.size = self.plain_part("size")  # of the zonal forces: their scaled rates' RMS
         self.held_size = self.plain_part("held_size")  # of the others, as a fraction of the central pull
-        self.steepness = self.plain_part("steepness")  # that over the radius: as it slows the holds, and in full
+        self.steepness = self.plain_part("steepness")  # that over the radius, as it slows the holds
+        self.full_steepness = self.plain_part("full_steepness")  # and as it feeds the slopes
         self.leash = self.plain_part("leash")  # how far the values may drift before those are evaluated again
         self.contraction = self.plain_part("contraction")  # by which a sweep shrinks the error, squared
         self.last_pull = self.plain_part("last_pull")  # of a field, less its stand-in, at the last node
@@ -178,6 +183,11 @@ class PicardBlock(Block):
         ratio = k / y[self.model.elements]
         return y[self.model.elements], ratio * ratio * ratio
 
+    def scaled_time(self, y: list[Num], x: Planar, start_k: Num, periodic: Any = time_element.periodic) -> Num:
+        """The time element and the periodic part of time, times the cube of the starting k."""
+        k, stretch = self.k_of(y, start_k)
+        return y[-1] + periodic(x, k, self.mu) * stretch
+
     def zonal_forces(self) -> list[tuple[Force, Inputs]]:
         return [(part, own) for force, own in self.forces() if (part := force.zonal_part())]
 
@@ -185,6 +195,11 @@ class PicardBlock(Block):
         return next(
             ((force, own) for force, own in self.forces() if isinstance(force, Radiation) and force.shadow), None
         )
+
+
+def by_repeating(forces: list[tuple[Force, Inputs]]) -> list[list[tuple[Force, Inputs]]]:
+    """Those that repeat from one revolution to the next, and the fields, which do not."""
+    return [[item for item in forces if item[0].repeats == kind] for kind in (True, False)]
 
 
 def pull(forces: list[tuple[Force, Inputs]], at: Point) -> Vector:

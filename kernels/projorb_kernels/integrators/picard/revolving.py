@@ -72,10 +72,10 @@ def revolve(block: PicardBlock) -> Index:
     if not block.model.repeats:
         y[-2] = y[-2] - holding.missed_work(block) / plain(start_k)
     block.next_state.write(revolution.next_state(y[: block.model.elements]))
-    block.next_k[0], stretch = block.k_of(y, start_k)
-    block.next_periodic[0] = periodic = time_element.periodic(revolution.planar(y, _START), block.next_k[0], block.mu)
+    k, end = block.k_of(y, start_k)[0], revolution.planar(y, _START)
+    block.next_k[0], block.next_periodic[0] = k, time_element.periodic(end, k, block.mu)
     whole_turn = (2.0 * pi) * direction * block.mu
-    block.duration[0] = duration = (whole_turn + (y[-1] + periodic * stretch)) / (start_k * start_k * start_k)
+    block.duration[0] = duration = (whole_turn + block.scaled_time(y, end, start_k)) / (start_k * start_k * start_k)
 
     excess = tail / (limits.largest_tail(block) * limits.largest_tail(block))
     possible = (

@@ -119,8 +119,8 @@ class Series:
     def _wait(
         self, elapsed: Num, y: list[Num], here: Planar, start_k: Num, periodic: Any = time_element.periodic
     ) -> Num:
-        (k, stretch), cube = self.block.k_of(y, start_k), start_k * start_k * start_k
-        return (elapsed * cube - y[-1] - periodic(here, k, self.block.mu) * stretch) * (1.0 / cube)
+        cube = start_k * start_k * start_k
+        return (elapsed * cube - self.block.scaled_time(y, here, start_k, periodic)) * (1.0 / cube)
 
     def _improved(self, search: Numbers, wait: Num, here: Planar) -> list[Num]:
         """x and its bracket after a step of Halley's kind, or of bisection."""

@@ -10,12 +10,16 @@ from ...lanes.memory import Index, integer, plain_rows
 from ...lanes.values import Mask, Num
 from ..layout import Setting
 from . import holding
-from .iteration import evaluate_all, integrate_all
 from .model import DONE, HISTORY, PicardBlock
+from .sweeps import evaluate_slopes, integrate
 
 _MOST_SWEEPS, _MOST_HOLDS = 40, 6
 _BY_SWEEP, _BY_REVOLUTION = 4.0, 20.0  # those factors, over the size of the zonal forces
 _LOOSEST, _HELD_SHARE = 1e-7, 1000.0  # of the error that is left, and what the held forces' may be of the tolerance
+
+
+def _integrate(block: PicardBlock) -> None:
+    integrate(block, block.rates(), block.values, range(block.model.swept), first=1)
 
 
 def settle_slopes(block: PicardBlock, lanes: Mask) -> None:
@@ -34,19 +38,19 @@ def settle_slopes(block: PicardBlock, lanes: Mask) -> None:
         sweeping[0] = active[0]
         with repeat(_MOST_SWEEPS) as while_any:
             if block.model.conservative:
-                integrate_all(block)
-            evaluate_all(block, sweeping)
+                _integrate(block)
+            evaluate_slopes(block, sweeping[0] > 0.0)
             if not block.model.conservative:
-                integrate_all(block)
+                _integrate(block)
             error[0] = where(sweeping[0] > 0.0, error[0] * by_sweep, error[0])
             sweeping[0] = where(error[0] > enough, sweeping[0], 0.0)
             while_any(sweeping[0] > 0.0)
 
     if block.model.conservative:
         return sweep_until(limit)
-    steepness = block.steepness[1]
+    steepness = block.full_steepness[0]
     error[0] = error[0] + steepness
-    integrate_all(block)
+    _integrate(block)
     with repeat(_MOST_HOLDS) as while_any:
         holding.hold(block, active[0] > 0.0, Index(integer(0)))
         stale = steepness * error[0]

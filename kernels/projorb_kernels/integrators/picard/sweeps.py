@@ -11,7 +11,7 @@ from ...geometry.angles import Turn
 from ...geometry.projective import Coordinates
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import at_least, where
-from ...lanes.duals import Dual, plain
+from ...lanes.chains import Chain
 from ...lanes.flow import loop, over_slopes
 from ...lanes.memory import Numbers, constants, plain_rows
 from ...lanes.values import Mask, Num
@@ -31,12 +31,6 @@ def inertial_point(revolution: Revolution, y: list[Num], angle: Turn, time: Num 
     return Point(Coordinates(q, ahead * x.momentum, x.u, x.w), time, revolution.mu)
 
 
-def updated(active: Mask, new: Num, old: Num) -> Num:
-    """The other lanes keep their bits. So do the values once they have slopes, which are iterated after them."""
-    chosen = where(active, new, old)
-    return Dual(old.value, chosen.slopes) if isinstance(old, Dual) else chosen
-
-
 def clear(block: PicardBlock, rates: Numbers) -> None:
     with loop(0, block.nodes.count * block.model.integrated) as place:
         rates[place] = 0.0
@@ -53,11 +47,11 @@ def extrapolate(block: PicardBlock) -> None:
             guess[place] = sum((factor * rates[place] for factor, rates in zip(factors, past, strict=True)), 0.0)
 
 
-def integrate(block: PicardBlock, rates: Numbers, values: Numbers, variables: Sequence[int]) -> None:
-    """These variables at the nodes."""
+def integrate(block: PicardBlock, rates: Numbers, values: Numbers, variables: Sequence[int], first: int = 0) -> None:
+    """These variables at the nodes. With `first` = 1, only their slopes."""
     nodes, stride, count, starts = block.nodes, block.model.integrated, len(variables), Numbers.on_stack(len(variables))
     starts.write([block.initial()[k] for k in variables])
-    with over_slopes(rates, values, starts) as (rates, values, starts):
+    with over_slopes(rates, values, starts, first=first) as (rates, values, starts):
         sums = Numbers.on_stack(2 * count)
         sums.write([0.0] * count)
         with loop(0, nodes.pairs) as pair:
@@ -107,7 +101,7 @@ def evaluate(block: PicardBlock, active: Mask) -> Evaluated:
     count, stride, held, found = model.elements, model.integrated, block.held, plain_rows(model.elements + 1)
 
     def rates_at(y: list[Num], angle: Turn) -> list[Num]:
-        found[count] = at_least(plain(equations.revolution.planar(y, angle).u), found[count])
+        found[count] = at_least(equations.revolution.planar(y, angle).u, found[count])
         return equations.under(equations.zonal_pull(y, angle), y, angle)[0]
 
     with loop(0, nodes.pairs) as pair:
@@ -117,9 +111,24 @@ def evaluate(block: PicardBlock, active: Mask) -> Evaluated:
         for variable, (a, b) in enumerate(zip(one, other, strict=True)):
             for place, value in ((first + variable, a + b), (first + stride + variable, a - b)):
                 value, old = value if model.conservative else value + held[place], rates[place]
-                rates[place] = updated(active, value, old)
+                rates[place] = where(active, value, old)
                 if variable < count:
-                    gap = plain(value) - plain(old)
+                    gap = value - old
                     found[variable] = found[variable] + gap * gap
     change = sum((block.scales[variable] * found[variable] for variable in range(count)), 0.0)
     return Evaluated(change * (0.25 / nodes.pairs.number()), found[count])
+
+
+def evaluate_slopes(block: PicardBlock, active: Mask) -> None:
+    """The same for the slopes, once the values have settled."""
+    model, nodes, equations, count = block.model, block.nodes, Rates(block), block.model.integrated
+    with loop(0, nodes.pairs) as pair:
+        (cos, sin), chain, both = nodes.turn(pair), Chain(), []
+        for node, angle in ((pair, Turn(cos, sin)), (nodes.mirror(pair), Turn(cos, -sin))):
+            y = chain.read(block.values + node * count, model.swept)
+            both += equations.under(equations.zonal_pull(y, angle), y, angle)[0]
+        first = pair * (2 * count)
+        with chain.each_slope(both, block.rates() + first, block.held + first) as (slopes, rates, held):
+            for variable, (a, b) in enumerate(zip(slopes[:count], slopes[count:], strict=True)):
+                for place, slope in ((variable, a + b), (count + variable, a - b)):
+                    rates[place] = where(active, slope if model.conservative else slope + held[place], rates[place])
