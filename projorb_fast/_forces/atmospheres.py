@@ -21,6 +21,12 @@ class Profile(NamedTuple):
     cubics: Floats  # (pieces, 4), in the fraction of the piece
     roughness: Floats  # (pieces,): see `_roughness`
 
+    def density(self, heights: Floats) -> Floats:
+        place = (np.nan_to_num(heights) - self.lowest) / self.length
+        piece = np.clip(np.floor(place), 0, len(self.cubics) - 1)
+        (a, b, c, d), x = np.moveaxis(self.cubics[piece.astype(int)], -1, 0), place - piece
+        return np.exp(np.clip(a + x * (b + x * (c + x * d)), -200, 200))
+
 
 class Atmosphere(ABC):
     @property

@@ -18,6 +18,7 @@ from .._earth.dates import Instant
 from .._earth.frames import true_pole
 from .._model.catalog import Catalog
 from .._support.checks import Floats, finite, floats, number
+from .text import PER_ORBIT
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,25 @@ class Force:
         """With what was left out taken from the catalog."""
         return self
 
+    def _delayed(self, seconds: float) -> Force:
+        """With its times this much later."""
+        return self
+
+    def _arrays(self) -> dict[str, Any]:
+        """What its text leaves out."""
+        return self._varying()
+
+    @classmethod
+    def _rebuilt(cls, *arguments: Any, **named: Any) -> Force:
+        """From what its text and its `_arrays` hold."""
+        return cls(*arguments, **named)
+
+    def _check_count(self, count: int) -> None:
+        for name, value in self._varying().items():
+            if len(value) != count:
+                kind = type(self).__name__
+                raise ValueError(f"{kind}'s {name} has {len(value):,} entries, but there are {count:,} orbits")
+
     def _set(self, **values: Any) -> None:
         self.__dict__.update(values)
 
@@ -84,7 +104,7 @@ class Force:
         def shown(name: str) -> str:
             value = getattr(self, name)
             if name in self._varying():
-                return "<per orbit>"
+                return PER_ORBIT
             return repr(value.tolist()) if isinstance(value, np.ndarray) else getattr(value, "__name__", repr(value))
 
         names = [field.name for field in fields(self)]  # type: ignore[arg-type]
@@ -119,9 +139,7 @@ def fit_to_orbits(forces: tuple[Force, ...], count: int, catalog: Catalog | None
         kind = type(force).__name__
         if force._needs_date and not dated:
             raise ValueError(f'{kind} needs a date: pass the epoch of time 0, as in epoch="2026-03-20T12:00"')
-        for name, value in force._varying().items():
-            if len(value) != count:
-                raise ValueError(f"{kind}'s {name} has {len(value):,} entries, but there are {count:,} orbits")
+        force._check_count(count)
     return tuple(force._completed(catalog) for force in forces)
 
 

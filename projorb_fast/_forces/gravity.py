@@ -94,7 +94,9 @@ class Gravity(Force):
             raise ValueError(
                 f"degree must be at most {_BUILT_IN_DEGREE}, or {_HIGHEST_DEGREE} with a .gfc file; not {degree}"
             )
-        mu, radius, coefficients = read_gfc(Path(self.file), degree) if self.file else _egm2008()
+        if self.file and "_harmonics" not in vars(self):
+            self._set(_harmonics=read_gfc(Path(self.file), degree))
+        mu, radius, coefficients = vars(self).get("_harmonics") or _egm2008()
         if max(abs(mu / EARTH.mu - 1), abs(radius / EARTH.radius - 1)) > 5e-3:
             raise ValueError(
                 f"{self.file} is not a field of the Earth: μ is {mu:g} km³/s² and the radius {radius:g} km"
@@ -102,6 +104,18 @@ class Gravity(Force):
         table = field.field_table(mu, radius, coefficients[: degree + 1, : order + 1])
         self._set(degree=degree, order=order, file=self.file and str(self.file), _table=table)
         self._set(_oblateness=-1.5 * np.sqrt(5) * coefficients[2, 0].real * mu * radius**2)
+
+    def _arrays(self) -> dict[str, Any]:
+        """A file's field is stored whole, since the file may be gone by the time that it is needed."""
+        return vars(self)["_harmonics"]._asdict() if self.file else {}
+
+    @classmethod
+    def _rebuilt(cls, *arguments: Any, **named: Any) -> Force:
+        force = object.__new__(cls)
+        if "coefficients" in named:
+            force._set(_harmonics=Harmonics._make(map(named.pop, Harmonics._fields)))
+        cls.__init__(force, *arguments, **named)
+        return force
 
     def _term(self, scene: Scene) -> Term:
         assert scene.epoch is not None

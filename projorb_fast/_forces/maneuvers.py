@@ -38,6 +38,9 @@ class Thrust(Force):
         if self.stop <= self.start:
             raise ValueError(f"stop must be after start, but {self.stop:g} s is not after {self.start:g} s")
 
+    def _delayed(self, seconds: float) -> Force:
+        return self._with(start=float(self.start + seconds), stop=float(self.stop + seconds))
+
     def _term(self, scene: Scene) -> Term:
         return Term(thrust.Thrust(self.frame == "rtn"), list(self.acceleration.T), None, self.start, self.stop)
 
@@ -58,6 +61,9 @@ class Impulse(Force):
         self._set(
             time=number(self.time, "time"), dv=per_orbit(self.dv, "dv", 3), frame=choice(self.frame, "frame", _FRAMES)
         )
+
+    def _delayed(self, seconds: float) -> Force:
+        return self._with(time=float(self.time + seconds))
 
     def _velocity(self, r: Vector, v: Vector, direction: int) -> Vector:
         """On the far side of the burn, going in this direction of time."""

@@ -2,14 +2,33 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
+from copy import copy
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._earth.dates import Instant, parse_date
+from .._support.atomic import atomic_file
 from .._support.checks import Floats, floats
+from .archive import CATALOG, force_members, heading
+from .element_sets import EPOCH
+
+_COLUMNS = (
+    "ids",
+    "names",
+    "_instants",
+    "states",
+    "cd_area_over_mass",
+    "cr_area_over_mass",
+    "covariances",
+    "rms",
+    "_sets",
+    "_tracks",
+)
 
 
 class Skipped(NamedTuple):
@@ -30,14 +49,17 @@ class Objects(NamedTuple):
     names: Any
     cd_area_over_mass: Floats
     cr_area_over_mass: Floats
+    element_sets: Floats  # (n, COLUMNS), or (n, 0) if no object has one
 
     @staticmethod
     def of(catalog: Catalog) -> Objects:
-        return Objects(*(getattr(catalog, name).copy() for name in Objects._fields))
+        columns = catalog.ids, catalog.names, catalog.cd_area_over_mass, catalog.cr_area_over_mass, catalog._sets
+        return Objects._make(column.copy() for column in columns)
 
     @staticmethod
     def numbered(count: int) -> Objects:
-        return Objects(np.arange(count), np.full(count, ""), np.full(count, np.nan), np.full(count, np.nan))
+        unknown = np.full(count, np.nan)
+        return Objects(np.arange(count), np.full(count, ""), unknown, unknown, np.empty((count, 0)))
 
 
 def _instants(epochs: Any) -> Instant:
@@ -58,6 +80,9 @@ class Catalog:
     (n, 6, 6) in GCRF; each is NaN where unknown. `skipped` lists what the file held but could not be
     used, each with `file`, `line` and `reason`. An index, a slice, a mask or a list of indices gives
     a smaller Catalog.
+
+    `forces` is None, or what every function uses when it is given none. `rms` is None, or after `fit`
+    the distance (n,) in km between each orbit and its data; NaN where the fit failed.
     """
 
     def __init__(
@@ -71,8 +96,11 @@ class Catalog:
         cd_area_over_mass: Any = np.nan,
         cr_area_over_mass: Any = np.nan,
         covariances: Any = None,
+        forces: Any = None,
     ) -> None:
         self._mu: float | None = None
+        self.rms: Floats | None = None
+        self._tracks: Any = None  # (n,): for each row None, or a function that reads its `Track`
         self.ids, self.names = np.asarray(ids), np.asarray(names, dtype=str)
         self.states, self.skipped = floats(states, "states"), list(skipped)
         self._instants = None if epochs is None else _instants(epochs)
@@ -85,6 +113,7 @@ class Catalog:
         self.cd_area_over_mass = self._column(cd_area_over_mass, "cd_area_over_mass")
         self.cr_area_over_mass = self._column(cr_area_over_mass, "cr_area_over_mass")
         self.covariances = None if covariances is None else self._column(covariances, "covariances", (6, 6))
+        self._sets, self.forces = np.empty((len(self), 0)), forces
 
     def _about(self, mu: float | None) -> Catalog:
         """Note the central body's μ, where the file gave it."""
@@ -104,21 +133,68 @@ class Catalog:
         dates.flags.writeable = False
         return dates
 
+    def _latest(self) -> Instant | None:
+        return self._instants[np.argmax(self._instants - self._instants[0])] if self._instants and len(self) else None
+
+    def _from_sets(self) -> Any:
+        """The rows whose state is SGP4's, at the epoch of their element set."""
+        if not (self._sets.size and self._instants):
+            return np.zeros(len(self), bool)
+        return np.abs(self._instants.seconds() - self._sets[:, EPOCH]) < 1e-6
+
+    @property
+    def forces(self) -> tuple[Any, ...] | None:
+        """The times of burns count from the latest epoch. They keep their dates, whatever epoch a run is given."""
+        forces = self._forces_at(self._latest())
+        return forces and tuple(force._completed(self) for force in forces)
+
+    @forces.setter
+    def forces(self, forces: Any) -> None:
+        if forces is not None:
+            forces = tuple(forces) if isinstance(forces, Iterable) else (forces,)
+            for force in forces:
+                if isinstance(force, type) or not hasattr(force, "_check_count"):
+                    raise TypeError(f"forces must be None or a list such as [J2()], but it holds {force!r}")
+                force._check_count(len(self))
+        self._forces, self._origin = forces, forces and self._latest()
+
+    def _forces_at(self, epoch: Instant | None) -> tuple[Any, ...] | None:
+        """With times that count from this epoch."""
+        delay = self._origin - epoch if self._origin and epoch else 0.0
+        return self._forces and tuple(force._delayed(delay) for force in self._forces)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write an .npz that `read_catalog` opens, with the forces, `rms`, covariances and element sets."""
+        if Path(path).suffix.lower() != ".npz":
+            raise ValueError(f"cannot write {path}: a catalog's name must end in .npz")
+        dates, forces = self._instants, self._forces_at(self._latest())
+        members = heading(CATALOG) | Objects.of(self)._asdict() | ({} if forces is None else force_members(forces))
+        members |= {
+            "ids": self.ids.astype(str) if self.ids.dtype.hasobject else self.ids,
+            "states": self.states,
+            "epochs": dates and self.epochs,
+            "tai_seconds": dates and np.c_[dates.whole, dates.fraction],
+            "covariances": self.covariances,
+            "rms": self.rms,
+            "mu": self._mu,
+        }
+        with atomic_file(Path(path)) as file:
+            arrays = {name: np.asarray(value, order="C") for name, value in members.items() if value is not None}
+            np.savez(file, allow_pickle=False, **arrays)
+
     def __len__(self) -> int:
         return len(self.states)
 
     def __getitem__(self, which: Any) -> Catalog:
         rows = np.atleast_1d(np.arange(len(self))[which])
-        return Catalog(
-            self.ids[rows],
-            self.names[rows],
-            self._instants and self._instants[rows],
-            self.states[rows],
-            self.skipped,
-            cd_area_over_mass=self.cd_area_over_mass[rows],
-            cr_area_over_mass=self.cr_area_over_mass[rows],
-            covariances=None if self.covariances is None else self.covariances[rows],
-        )._about(self._mu)
+        if rows.ndim != 1:
+            raise ValueError(f"a catalog's index must choose rows, not an array of shape {rows.shape}")
+        part = copy(self)
+        for name in _COLUMNS:
+            if (column := getattr(self, name)) is not None:
+                setattr(part, name, column[rows] if name == "_instants" else np.asarray(column)[rows])
+        part.skipped, part._forces = list(self.skipped), self._forces and tuple(f._part(rows) for f in self._forces)
+        return part
 
     def __repr__(self) -> str:
         return f"<Catalog of {len(self):,} objects, {len(self.skipped):,} skipped>"

@@ -1,6 +1,6 @@
 """What an output records of the run that made it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._earth.body import Body
 from .._earth.dates import Instant
@@ -9,7 +9,7 @@ from .._earth.dates import Instant
 class Setup(NamedTuple):
     epoch: Instant | None
     body: Body
-    forces: tuple[str, ...]  # each as it would be written in Python
+    forces: dict[str, Any]  # as an archive holds them
     formulation: str
     method: str
     tol: float

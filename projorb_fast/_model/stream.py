@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from .._earth.frames import from_gcrf
 from .._support.checks import Floats
 from .catalog import Objects
@@ -24,6 +26,7 @@ class Stream(ABC):
 
     outcome: Outcome
     stm: Floats | None = None
+    shares_times = True  # among the objects
 
     def __init__(self, objects: Objects, setup: Setup, frame: str, time_count: int) -> None:
         """`frame` is one of FRAMES, or "geodetic" for ITRF with latitude, longitude and height beside it."""
@@ -37,7 +40,7 @@ class Stream(ABC):
 
     @abstractmethod
     def times(self) -> Iterator[Floats]:
-        """In pieces."""
+        """In pieces; row after row unless they are shared."""
 
     @abstractmethod
     def gcrf_chunks(self) -> Iterator[Chunk]: ...
@@ -72,11 +75,21 @@ class Stored(Stream):
         outcome: Outcome,
         stm: Floats | None,
     ) -> None:
-        super().__init__(objects, setup, frame, len(times))
+        super().__init__(objects, setup, frame, times.shape[-1])
         self.all_times, self.states, self.outcome, self.stm = times, states, outcome, stm
+        self.shares_times = times.ndim == 1
+
+    def _pieces(self, times: Floats) -> Iterator[Floats]:
+        return (times[first : first + CHUNK_TIMES] for first in range(0, self.time_count, CHUNK_TIMES))
 
     def times(self) -> Iterator[Floats]:
-        return (self.all_times[first : first + CHUNK_TIMES] for first in range(0, self.time_count, CHUNK_TIMES))
+        return (piece for row in np.atleast_2d(self.all_times) for piece in self._pieces(row))
+
+    def _cuts_by_row(self) -> Iterator[tuple[slice, int, Floats]]:
+        for row, own in enumerate(self.all_times):
+            for piece, times in enumerate(self._pieces(own)):
+                yield slice(row, row + 1), piece * CHUNK_TIMES, times
 
     def gcrf_chunks(self) -> Iterator[Chunk]:
-        return (Chunk(rows, times, self.states[rows, first : first + len(times)]) for rows, first, times in self.cuts())
+        cuts = self.cuts() if self.shares_times else self._cuts_by_row()
+        return (Chunk(rows, times, self.states[rows, first : first + len(times)]) for rows, first, times in cuts)

@@ -15,7 +15,7 @@ from .._earth.body import EARTH, Body
 from .._forces.base import Force
 from .._model.catalog import Catalog, Objects
 from .._model.status import Status, describe_failures, failure_counts
-from .._run.engine import integrate
+from .._run.engine import integrate, unsort
 from .._run.job import DEFAULT_FORCES, DEFAULT_MAX_STEPS, DEFAULT_TOL, check_times, make_job
 from .._run.remote import integrate_on
 from .._support.checks import Floats
@@ -60,11 +60,12 @@ def propagate(
 
     Args:
         orbits: states (6,) or (n, 6) at time 0, or a `Catalog`, whose objects start at their own epochs.
-        times: SI seconds from `epoch`, a scalar or (m,), in any order and of either sign.
+        times: SI seconds from `epoch`, in any order and of either sign: a scalar, (m,), or (n, m) with a row for
+            each orbit.
         epoch: the UTC date of time 0 (ISO text, `datetime` or `datetime64`). With one, states are
             GCRF; with none, z is the pole. A catalog defaults to its latest epoch.
         body: the central body.
-        forces: the perturbations; `()` is Kepler motion.
+        forces: the perturbations; by default a catalog's own, or else J2. `()` is Kepler motion.
         formulation: the variables to integrate.
         method: "picard" (a revolution a step, and DOP853 for the orbits that this does not suit), "dop853" or
             "rk45". "auto" takes "picard" where it is expected to be faster.
@@ -94,21 +95,21 @@ def propagate(
         threads=threads,
         executor=executor,
     )
-    times = check_times(times).copy()
     single = not isinstance(orbits, Catalog) and len(job) == 1 and np.ndim(orbits) == 1
-    doubles = 6 * (out is None) + Record.STATE_AND_STM * bool(stm)
-    require_memory(8 * doubles * len(job) * times.size, "the results", "use fewer times or orbits, or the command line")
-    states = _check_out(out, (*(() if single else (len(job),)), *times.shape, 6), job.states)
-    grid, table = times.ravel(), np.asarray(states).reshape(len(job), times.size, 6)
+    times = check_times(times, None if single else len(job)).copy()
+    grid, doubles = np.atleast_1d(times), 6 * (out is None) + Record.STATE_AND_STM * bool(stm)
+    shape = len(job), grid.shape[-1]
+    require_memory(8 * doubles * shape[0] * shape[1], "the results", "use fewer times or orbits, or the command line")
+    states = _check_out(out, (*(() if single else (len(job),)), *times.shape[-1:], 6), job.states)
+    table = np.asarray(states).reshape(*shape, 6)
+    records = np.empty((*shape, Record.STATE_AND_STM)) if stm else table
 
-    records = np.empty((len(job), times.size, Record.STATE_AND_STM)) if stm else table
-
-    ascending = grid.size < 2 or (grid[1:] >= grid[:-1]).all()
+    ascending = shape[1] < 2 or (grid[..., 1:] >= grid[..., :-1]).all()
     with each_warning_once(), progress_bar(progress) as show:
         run = partial(integrate_on, executor) if executor else integrate
         status, stop_time, evaluations = run(job, grid if ascending else np.sort(grid), records, show)
     if not ascending:
-        _unsort(records, np.argsort(np.argsort(grid)))
+        unsort(records, grid)
     if stm:
         table[:] = records[..., :6]
     if failed := np.count_nonzero(status):
@@ -124,10 +125,3 @@ def propagate(
         _objects=Objects.of(orbits) if isinstance(orbits, Catalog) else None,
         _source=replace(job, states=job.states.copy()),
     )
-
-
-def _unsort(table: Floats, ranks: Any) -> None:
-    """Put the times back in the caller's order, a few orbits at a time to need no second table."""
-    rows = max(1, 100_000 // len(ranks))
-    for first in range(0, len(table), rows):
-        table[first : first + rows] = table[first : first + rows, ranks]

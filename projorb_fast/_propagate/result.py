@@ -16,7 +16,7 @@ from .._model.catalog import Objects
 from .._model.setup import Setup
 from .._model.status import Outcome
 from .._model.stream import Stored
-from .._run.engine import solve
+from .._run.engine import solve, unsort
 from .._run.job import Job
 from .._support.checks import Floats, choice
 from ..elements import from_cartesian
@@ -38,7 +38,7 @@ class Result:
     states: Floats
     """x, y, z in km and vx, vy, vz in km/s; shape: orbits' shape + times' shape + (6,)."""
     times: Floats
-    """SI seconds from `epoch`, as they were given."""
+    """SI seconds from `epoch`, as they were given. With (n, m), "times' shape" here means (m,)."""
     epoch: str | None
     """The UTC date of time 0 as ISO text. With one, states are GCRF."""
     status: Any
@@ -68,10 +68,10 @@ class Result:
 
     def save(self, path: str | os.PathLike[str], frame: str = "GCRF") -> None:
         """Write .npz, .csv, .oem or .parquet, as the command line does. `frame` may also be "geodetic"."""
-        count, times = np.size(self.status), self.times.ravel()
+        count, times = np.size(self.status), np.atleast_1d(self.times)
         outcome = Outcome(np.array(self.status, np.int8, ndmin=1), np.ravel(self.stop_time), np.ravel(self.evaluations))
-        stm = None if self.stm is None else self.stm.reshape(count, len(times), 6, 6)
-        states, objects = self.states.reshape(count, len(times), 6), self._objects or Objects.numbered(count)
+        stm = None if self.stm is None else self.stm.reshape(count, times.shape[-1], 6, 6)
+        states, objects = self.states.reshape(count, times.shape[-1], 6), self._objects or Objects.numbered(count)
         setup = self._source
         if isinstance(setup, Job):
             objects, setup = setup.with_coefficients(objects), setup.setup()
@@ -104,9 +104,9 @@ class Result:
             if self._source.formulation == "projective"
             else replace(self._source, formulation="projective", step=None)
         )
-        times, places = np.unique(self.times.ravel(), return_inverse=True)
-        records, _ = solve(job, times, Record.STATE_AND_ANGLE)
-        tau = records[:, places, -1].reshape(self.states.shape[:-1])
+        records, _ = solve(job, np.sort(times := np.atleast_1d(self.times)), Record.STATE_AND_ANGLE)
+        unsort(records, times)
+        tau = records[..., -1].reshape(self.states.shape[:-1])
         with np.errstate(all="ignore"):
             return OsculatingElements(from_cartesian(self.states, tau, job.body.mu), tau)
 

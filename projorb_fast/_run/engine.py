@@ -1,6 +1,7 @@
 """Turns a job into legs for the stepping loop: forward, then backward."""
 
 from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
 
@@ -87,22 +88,31 @@ def _start_range(job: Job) -> tuple[float, float]:
     return (job.starts.min(), job.starts.max()) if isinstance(job.starts, np.ndarray) else (job.starts, job.starts)
 
 
+def _count_before(times: Floats, limits: Any, side: Literal["left", "right"] = "left") -> Any:
+    """`searchsorted` in each row of times, for one limit or one for each orbit."""
+    if len(times) == 1:
+        return times[0].searchsorted(limits, side)
+    return (np.less if side == "left" else np.less_equal)(times, np.reshape(limits, (-1, 1))).sum(axis=1)
+
+
+def _time_range(times: Floats) -> tuple[float, float]:
+    return (times[0, 0], times[0, -1]) if len(times) == 1 else (times[:, 0].min(), times[:, -1].max())
+
+
 def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: Progress) -> None:
     """Go one way in time, in legs that end wherever a force starts or stops. Each leg is smooth."""
     times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
-    first, last = (_start_range(job)[0], times[-1]) if direction > 0 else (times[0], _start_range(job)[1])
+    starts, ends = _start_range(job), _time_range(times)
+    first, last = (starts[0], ends[1]) if direction > 0 else (ends[0], starts[1])
     changes = {time for term in terms for time in (term.start, term.stop)} | {impulse.time for impulse in impulses}
     breaks = sorted((time for time in changes if first <= time < last), reverse=direction < 0)
     previous, final = (first, last)[::direction]
     for done, end in enumerate([*breaks, final]):
         low, high, more = min(previous, end), max(previous, end), done < len(breaks)
         # An output at a break is the state before it in time: forward this leg writes it, backward the next.
-        cursor_end = int(times.searchsorted(end, "right")) - (direction < 0) if more or direction > 0 else -1
-        active, leg = (
-            [term for term in terms if term.start <= low and high <= term.stop],
-            Leg(cursor_end, more),
-        )
-        _run(job, active, orbits, leg, direction, previous, end, _part_of(report, done, len(breaks) + 1))
+        orbits.cursor_ends[:] = _count_before(times, end, "right") - (direction < 0) if more or direction > 0 else -1
+        active = [term for term in terms if term.start <= low and high <= term.stop]
+        _run(job, active, orbits, Leg(more), direction, previous, end, _part_of(report, done, len(breaks) + 1))
         for impulse in impulses:
             if more and impulse.time == end:
                 _burn(impulse, job, orbits, direction)
@@ -110,19 +120,19 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
 
 
 def integrate(job: Job, times: Floats, out: Floats, on_progress: Progress = None) -> Outcome:
-    """Fill `out` (n, m, k), where k selects the `Record`, for ascending `times` (m,).
+    """Fill `out` (n, m, k), where k selects the `Record`, for ascending `times` (m,) or (n, m).
 
     `on_progress` is told the share that is done.
     """
-    count, times = len(job), np.array(times, np.float64)
+    count, times = len(job), np.array(times, np.float64, order="C", ndmin=2)
     status, stop_time, evaluations = outcome = Outcome.blank(count)
-    if not (count and len(times)):
+    if not (count and times.size):
         return outcome
-    earliest, latest = _start_range(job)
-    scene = Scene(job.body, job.epoch, job.starts, (min(earliest, times[0]), max(latest, times[-1])), job.states[0])
+    (earliest, latest), (first, last) = _start_range(job), _time_range(times)
+    scene = Scene(job.body, job.epoch, job.starts, (min(earliest, first), max(latest, last)), job.states[0])
     terms, first_ahead = [term for force in job.forces if (term := force._term(scene))], np.empty(count, np.int64)
-    first_ahead[:] = times.searchsorted(job.starts)
-    directions = [1] * bool(earliest <= times[-1]) + [-1] * bool(latest > times[0])
+    first_ahead[:] = _count_before(times, job.starts)
+    directions = [1] * bool(earliest <= last) + [-1] * bool(latest > first)
 
     steps, plans = np.zeros(count, np.int64), np.zeros((count, 3))
     for done, direction in enumerate(directions):
@@ -130,6 +140,7 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Progress = None
         orbits = Orbits(
             None,
             times,
+            np.empty(len(times), np.int64),
             records,
             clock,
             first_ahead - (direction < 0),
@@ -148,5 +159,14 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Progress = None
 
 def solve(job: Job, times: Floats, record: int = Record.STATE, on_progress: Progress = None) -> tuple[Floats, Outcome]:
     """`integrate` into new records (n, m, record)."""
-    out = np.empty((len(job), len(times), record))
+    out = np.empty((len(job), times.shape[-1], record))
     return out, integrate(job, times, out, on_progress)
+
+
+def unsort(records: Floats, times: Floats) -> None:
+    """Put records (n, m, k) of the sorted times in the order of `times`, a few orbits at a time to save memory."""
+    ranks = np.broadcast_to(np.argsort(np.argsort(times)), records.shape[:2])
+    size = max(1, 100_000 // max(ranks.shape[1], 1))
+    for first in range(0, len(records), size):
+        part = records[first : first + size]
+        part[:] = part[np.arange(len(part))[:, None], ranks[first : first + size]]

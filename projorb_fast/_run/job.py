@@ -15,12 +15,19 @@ from .._earth.body import EARTH, Body, is_earth
 from .._earth.dates import Instant, parse_date
 from .._forces.base import Force, check_forces, fit_to_orbits
 from .._forces.gravity import J2
+from .._model.archive import force_members
 from .._model.catalog import Catalog, Objects
 from .._model.setup import Setup
 from .._support.checks import Floats, choice, finite, floats, number, whole_number
 from .parallel import check_executor
 
-DEFAULT_FORCES = (J2(),)
+
+class _Unstated(tuple[Force, ...]):
+    def __repr__(self) -> str:
+        return "<the catalog's, or J2>"
+
+
+DEFAULT_FORCES = _Unstated([J2()])
 DEFAULT_TOL, DEFAULT_MAX_STEPS = 1e-10, 10_000_000
 _TIGHTEST_TOL, _LOOSEST_TOL = 1e-16, 1e-2
 
@@ -50,7 +57,7 @@ class Job:
         )
 
     def setup(self) -> Setup:
-        forces = tuple(map(repr, self.forces))
+        forces = force_members(self.forces)
         return Setup(self.epoch, self.body, forces, self.formulation, self.method, self.tol, self.step, self.min_radius)
 
     def with_coefficients(self, objects: Objects) -> Objects:
@@ -63,10 +70,12 @@ class Job:
         return objects._replace(**used)
 
 
-def check_times(times: Any) -> Floats:
+def check_times(times: Any, orbits: int | None = None) -> Floats:
+    """Given the count of `orbits`, each may have a row of its own."""
     array = finite(times, "times")
-    if array.ndim > 1:
-        raise ValueError(f"times must be one number or have shape (m,), not {array.shape}; all orbits share them")
+    if array.ndim > 1 and (array.ndim, len(array)) != (2, orbits):
+        rows = "" if orbits is None else f", or ({orbits}, m) with a row for each orbit"
+        raise ValueError(f"times must be one number or have shape (m,){rows}; not {array.shape}")
     return array
 
 
@@ -74,7 +83,8 @@ def _check_orbits(orbits: Any, epoch: Instant | None) -> tuple[Floats, Any, Inst
     if isinstance(orbits, Catalog):
         if not (len(orbits) and (dates := orbits._instants)):
             return orbits.states, 0.0, epoch
-        epoch = epoch or dates[np.argmax(dates - dates[0])]
+        epoch = epoch or orbits._latest()
+        assert epoch
         return orbits.states, dates - epoch, epoch
     if isinstance(orbits, str) or hasattr(orbits, "__fspath__"):
         raise TypeError("orbits must be states or a Catalog; open a file with read_catalog(path)")
@@ -131,6 +141,8 @@ def make_job(
             raise ValueError(f"step is an angle in formulation {formulation!r}: at most {largest:g} rad, not {step:g}")
     if check_executor(executor) and threads is None:
         threads = 1  # the executor decides how many parts run at once
+    if forces is DEFAULT_FORCES and isinstance(orbits, Catalog) and orbits._forces is not None:
+        forces = orbits._forces_at(epoch)
     dated = epoch is not None or not len(states)
     return Job(
         states,

@@ -35,7 +35,9 @@ def integrate_on(
     """As `integrate`."""
     size, outcome = part_size(len(job), out.shape[1] * out.shape[2]), Outcome.blank(len(job))
     cuts = [slice(first, first + size) for first in range(0, len(job), size)]
-    results = remote_parts(((job.part(rows), times) for rows in cuts), out.shape[2], executor)
+    results = remote_parts(
+        ((job.part(rows), times[rows] if times.ndim == 2 else times) for rows in cuts), out.shape[2], executor
+    )
     for rows, (records, piece) in zip(cuts, results, strict=True):
         out[rows] = records
         outcome.record(rows, piece)

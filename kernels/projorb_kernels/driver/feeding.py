@@ -7,7 +7,7 @@ from ..integrators.layout import Code, Routine, Row, Setting
 from ..integrators.picard.choice import HEAD
 from ..runtime.native import fetch_add, helper
 from .outputs import set_due, stop
-from .worker import CLAIM_END, LANES, NEXT_ORBIT, NODES, PERIOD, RANK, Leg, Orbits, Task, Worker, run_routine
+from .worker import CLAIM_END, LANES, NEXT_ORBIT, NODES, PERIOD, RANK, Leg, Orbits, Task, Worker, run_routine, time_row
 
 _HEAD_STEPS = 1e5  # that do not count towards max_steps, or the status would depend on the other times
 _NEIGHBOURS = 8192  # orbits are sorted only among this many, whose memory stays in the cache
@@ -30,13 +30,17 @@ def _check_start(worker: Worker, orbits: Orbits, orbit: int) -> int:
 def _load(worker: Worker, orbits: Orbits, leg: Leg, lane: int, orbit: int, direction: int) -> bool:
     """Put an orbit into a lane, unless it has no step to take."""
     work, time, end = worker.work, orbits.clock[orbit], worker.settings[Setting.END_TIME.value]
-    if (end - time) * direction < 0.0 or not 0 <= orbits.cursor[orbit] < len(orbits.times):
+    own, length = time_row(orbits, orbit), orbits.times.shape[1]
+    end = min(end, orbits.times[own, length - 1]) if direction > 0 else max(end, orbits.times[own, 0])
+    if (end - time) * direction < 0.0 or not 0 <= orbits.cursor[orbit] < length:
         return False
     stop(orbits, orbit, _check_start(worker, orbits, orbit), direction)
     if orbits.status[orbit] != Code.OK.value:
         return False
     size, row = orbits.states.shape[1], min(orbit, len(orbits.parameters) - 1)
-    while (leg.cursor_end - orbits.cursor[orbit]) * direction > 0 and orbits.times[orbits.cursor[orbit]] == time:
+    while (orbits.cursor_ends[own] - orbits.cursor[orbit]) * direction > 0 and orbits.times[
+        own, orbits.cursor[orbit]
+    ] == time:
         for k in range(size):
             orbits.out[orbit, orbits.cursor[orbit], k] = orbits.states[orbit, k]
         orbits.cursor[orbit] += direction
@@ -54,7 +58,7 @@ def _load(worker: Worker, orbits: Orbits, leg: Leg, lane: int, orbit: int, direc
         end = time + direction * HEAD * orbits.plans[orbit, PERIOD]
         work[Row.STEPS.value, lane] = -_HEAD_STEPS
     work[Row.END.value, lane], worker.ledger[LANES + lane] = end, orbit
-    set_due(worker, orbits, leg, lane, direction)
+    set_due(worker, orbits, lane, direction)
     return True
 
 

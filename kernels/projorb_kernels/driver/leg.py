@@ -69,7 +69,7 @@ def run_leg(
         if on_progress:
             before, counts = len(status) - max(len(order), int(np.count_nonzero(status < 0))), task not in _PRELIMINARY
             report = lambda done: on_progress((before + done * counts) / len(status))  # noqa: E731
-        run_pass(model, rows, settings, orbits, Leg(*leg[:2], task.value), order, threads, report)
+        run_pass(model, rows, settings, orbits, Leg(leg.keep_end_state, task.value), order, threads, report)
 
     everyone, model = waiting(Code.OK), chosen.revolutions
     lowest = float(settings[Setting.MIN_RADIUS])

@@ -69,7 +69,7 @@ def _attend(worker: Worker, orbits: Orbits, leg: Leg, flagged: int, direction: i
             _cut_short(worker, lane, direction)
             good, count = good | 1 << lane, count + 1
     few = count if leg.task == Task.REVOLUTIONS.value else 1 + count // 4
-    written = write_outputs(worker, orbits, leg, good, few, direction)
+    written = write_outputs(worker, orbits, good, few, direction)
     for lane in range(worker.work.shape[1]):
         if flagged >> lane & 1:
             _retire(worker, orbits, leg, lane, direction)

@@ -15,10 +15,11 @@ NODES, PERIOD, RANK = range(3)
 
 
 class Orbits(NamedTuple):
-    """A batch on its way in one direction. The loop updates every array but the first two."""
+    """A batch on its way in one direction. The loop updates every array but the first three."""
 
     parameters: Any  # (n, p), or (1, p) when all orbits share them
-    times: Any  # (m,), ascending
+    times: Any  # (n, m) or (1, m), ascending along each row
+    cursor_ends: Any  # for each row of times, the index of the first that this leg does not write
     states: Any  # (n, k): a Record at `clock`
     clock: Any  # (n,)
     cursor: Any  # (n,): the index of the next time to write
@@ -41,7 +42,6 @@ class Task(IntEnum):
 class Leg(NamedTuple):
     """How far the orbits go. The end time is among the settings."""
 
-    cursor_end: int  # the index of the first time not to write
     keep_end_state: bool  # whether `states` must hold the state at the end time afterwards
     task: int = Task.STEPS.value
 
@@ -52,6 +52,11 @@ class Worker(NamedTuple):
     work: Any  # (rows, lanes)
     ledger: Any
     probe: Any  # room for one time and one Record
+
+
+@helper
+def time_row(orbits: Orbits, orbit: int) -> int:
+    return min(orbit, len(orbits.times) - 1)
 
 
 @helper

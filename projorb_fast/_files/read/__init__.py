@@ -7,7 +7,7 @@ from ..._model.catalog import Catalog
 from ..._support.text import read_text
 from . import json, kvn, tle
 from .ccsds import read_messages
-from .npz import is_archive, last_states
+from .npz import is_archive, read_archive
 from .records import Collector, Unreadable
 from .sheet import find_header
 from .table import omm_rows, read_table
@@ -54,7 +54,7 @@ def read_catalog(
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, not {type(path).__name__}")
     if is_archive(Path(path)):
-        return last_states(Path(path))
+        return read_archive(Path(path))
     collector = Collector(str(path))
     try:
         _read_any(read_text(Path(path), encoding), collector, accept_bad_checksums)

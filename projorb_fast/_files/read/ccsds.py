@@ -3,18 +3,17 @@
 import math
 import re
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from ..._earth.dates import calendar_seconds
+from ..._model.element_sets import CD_AREA_OVER_MASS_PER_BSTAR, MeanElements
 from ..._support.checks import Floats
-from .mean_elements import MeanElements
 from .records import Collector, Date, Record, parse_id
 from .tle import catalog_number
 from .values import check_centre, parse_frame, parse_number, parse_time_system
 
-STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+STATE_KEYS = dict.fromkeys(("X", "Y", "Z"), "km") | dict.fromkeys(("X_DOT", "Y_DOT", "Z_DOT"), "km/s")
 MEAN_KEYS = {
     "INCLINATION": "deg",
     "RA_OF_ASC_NODE": "deg",
@@ -88,16 +87,16 @@ def _area_over_mass(message: Message, prefix: str) -> float:
 def _covariance(message: Message, frame: str) -> tuple[str, Floats] | None:
     if not any(map(message.values.get, ("CX_X", "CZ_DOT_Z_DOT", "COV_REF_FRAME"))):
         return None
-    matrix, name = np.empty((6, 6)), message.text("COV_REF_FRAME", frame)
+    keys, matrix, name = list(STATE_KEYS), np.empty((6, 6)), message.text("COV_REF_FRAME", frame)
     frame = _LOCAL_FRAMES.get(name.upper()) or parse_frame(name)
     for i, j in zip(*np.tril_indices(6), strict=True):
         unit = ("km**2", "km**2/s", "km**2/s**2")[i // 3 + j // 3]
-        matrix[i, j] = matrix[j, i] = message.number(f"C{STATE_KEYS[i]}_{STATE_KEYS[j]}", unit)
+        matrix[i, j] = matrix[j, i] = message.number(f"C{keys[i]}_{keys[j]}", unit)
     return frame, matrix
 
 
-def _mean_state(message: Message, date: Date) -> tuple[Any, float]:
-    """The TEME state, and Cd A/m from B*."""
+def _mean_elements(message: Message, date: Date) -> tuple[MeanElements, float]:
+    """With Cd A/m from B*."""
     if (theory := message.text("MEAN_ELEMENT_THEORY", "SGP4")).upper() not in ("SGP4", "SGP/SGP4"):
         raise ValueError(f"mean-element theory {theory[:40]!r} is not supported; only SGP4 is")
     if message.text("EPHEMERIS_TYPE", "0") == "4":
@@ -106,10 +105,10 @@ def _mean_state(message: Message, date: Date) -> tuple[Any, float]:
         raise ValueError(f"frame {frame[:40]!r} is not supported for SGP4 elements, which are in TEME")
     bstar = message.number("BSTAR", "1/er") if message.values.get("BSTAR") else math.nan
     elements = MeanElements._make(
-        [*map(message.number, MEAN_KEYS, MEAN_KEYS.values()), 0.0 if math.isnan(bstar) else bstar]
+        [*map(message.number, MEAN_KEYS, MEAN_KEYS.values()), 0.0 if math.isnan(bstar) else bstar, date[0] + date[1]]
     )
     message.last_line = message.line
-    return elements.teme_state(date[0] + date[1]), elements._replace(bstar=bstar).cd_area_over_mass
+    return elements, CD_AREA_OVER_MASS_PER_BSTAR * bstar
 
 
 def _record(message: Message, default_id: int) -> Record:
@@ -118,10 +117,8 @@ def _record(message: Message, default_id: int) -> Record:
     check_centre(message.text("CENTER_NAME", "EARTH" if mean else None))
     system = parse_time_system(message.text("TIME_SYSTEM", "UTC" if mean else None))
     frame, date = parse_frame(message.text("REF_FRAME", "TEME" if mean else None)), message.date("EPOCH", system)
-    if mean:
-        state, from_bstar = _mean_state(message, date)
-    else:
-        state, from_bstar = [message.number(key, "km/s" if "DOT" in key else "km") for key in STATE_KEYS], math.nan
+    elements, from_bstar = _mean_elements(message, date) if mean else (None, math.nan)
+    state = elements.teme_state() if elements else [message.number(*item) for item in STATE_KEYS.items()]
     drag, number = _area_over_mass(message, "DRAG"), message.text("NORAD_CAT_ID", "")
     if re.fullmatch(r"[A-HJ-NP-Z][0-9]{4}", number):
         number = str(catalog_number(number))
@@ -136,6 +133,7 @@ def _record(message: Message, default_id: int) -> Record:
         from_bstar if math.isnan(drag) else drag,
         _area_over_mass(message, "SOLAR_RAD"),
         message.date("REF_FRAME_EPOCH", system) if has_own_date else None,
+        elements=elements and tuple(elements),
     )
 
 

@@ -1,4 +1,4 @@
-"""Our own archives: the result that one holds, or its last states as a catalog."""
+"""Our own archives: the result or the catalog that one holds."""
 
 import math
 import os
@@ -13,14 +13,17 @@ from typing import IO, Any
 import numpy as np
 
 from ..._earth.body import Body
-from ..._earth.dates import parse_date
+from ..._earth.dates import Instant, parse_date
 from ..._earth.frames import to_gcrf
+from ..._forces.text import PER_ORBIT, restored_force
+from ..._model.archive import CATALOG, PROPAGATION, check_kind, described_setup, stored_forces
 from ..._model.catalog import Catalog, Objects, Skipped
+from ..._model.element_sets import COLUMNS
 from ..._model.status import Outcome, Status
 from ..._model.stream import Stored
-from ..._support.checks import Floats, finite
+from ..._support.checks import Floats, finite, floats
 from ..._support.room import require_memory
-from ..archive import check_propagation, described_setup
+from ..._support.warning import warn
 from .records import warn_of_skipped
 from .values import parse_frame
 
@@ -60,18 +63,28 @@ class _Archive:
             file.seek(0)
             return np.lib.format.read_array(file, allow_pickle=False)[()]
 
-    def states_at(self, index: int) -> Floats:
+    def keys(self) -> list[str]:
+        return [name.removesuffix(".npy") for name in self.archive.namelist()]
+
+    def get(self, name: str) -> Any:
+        return self[name] if name in self.keys() else None
+
+    def objects(self) -> Objects:
+        ids, sets = self["ids"], self.get("element_sets")
+        sets = np.empty((len(ids), 0)) if sets is None else floats(sets, "its element_sets")
+        if sets.shape not in ((len(ids), 0), (len(ids), COLUMNS)):
+            raise ValueError("its element_sets are damaged")
+        return Objects(ids, self["names"], self["cd_area_over_mass"], self["cr_area_over_mass"], sets)
+
+    def states_at(self, indices: Any) -> Floats:
         """(n, 6), without holding the other times."""
         with self.member("states") as (file, shape, kind):
             states, start, size = np.empty((shape[0], 6)), file.tell(), 6 * kind.itemsize
             for row in range(shape[0]):
-                file.seek(start + (row * shape[1] + index) * size)
+                file.seek(start + (row * shape[1] + indices[row]) * size)
                 states[row] = np.frombuffer(file.read(size), kind)
             file.seek(0, os.SEEK_END)  # which checks the checksum
         return states
-
-    def ratios(self) -> dict[str, Any]:
-        return {name: self[name] for name in ("cd_area_over_mass", "cr_area_over_mass")}
 
     def in_gcrf(self, times: Any, states: Floats) -> Floats:
         if self["frame"] in ("", "GCRF"):
@@ -89,15 +102,17 @@ def is_archive(path: Path) -> bool:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[_Archive]:
+def _opened(path: Path, *kinds: str) -> Iterator[_Archive]:
     with open(path, "rb") as file:
         try:
             with zipfile.ZipFile(file) as zipped:
                 archive = _Archive(zipped)
-                check_propagation(archive)
-                with archive.member("states") as (_, shape, _):
-                    if shape != (len(archive["ids"]), len(finite(archive["times"], "its times")), 6):
-                        raise ValueError("its states, ids and times do not fit together")
+                check_kind(archive, kinds)
+                if archive["kind"] == PROPAGATION:
+                    with archive.member("states") as (_, shape, _):
+                        times = finite(archive["times"], "its times").shape
+                        if shape[::2] != (len(archive["ids"]), 6) or times not in (shape[1:2], shape[:2]):
+                            raise ValueError("its states, ids and times do not fit together")
                 yield archive
         except (ValueError, TypeError) as error:
             raise ValueError(f"{path}: {error}") from None
@@ -105,40 +120,75 @@ def _opened(path: Path) -> Iterator[_Archive]:
             raise ValueError(f"{path} is not a whole .npz archive: {error}") from None
 
 
-def last_states(path: Path) -> Catalog:
-    """The states at the time farthest from 0, which is where the run ended."""
-    with _opened(path) as archive:
-        times, ids, status = archive["times"], archive["ids"], archive["status"]
-        if not len(times):
-            raise ValueError("it holds no times")
-        index = len(times) - 1 - int(np.abs(times)[::-1].argmax())
-        states = archive.in_gcrf(times[index], archive.states_at(index))
-        ended = np.isnan(states).any(axis=1)
-        skipped = [
-            Skipped(str(path), 0, f"object {ids[k]} had ended: {Status(status[k]).name}") for k in np.flatnonzero(ended)
-        ]
-        if ended.all():
-            raise ValueError("every object had ended by the last time")
-        epochs = (
-            parse_date(str(archive["epoch"]), "epoch") + np.full(len(ids), times[index]) if archive["epoch"] else None
-        )
-        catalog = Catalog(ids, archive["names"], epochs, states, skipped, **archive.ratios())[~ended]._about(
-            Body(*archive["body"]).mu
-        )
-    warn_of_skipped(skipped)
+def _catalog(archive: _Archive, epochs: Instant | None, states: Floats, **more: Any) -> Catalog:
+    ids, names, drag, radiation, sets = archive.objects()
+    catalog = Catalog(ids, names, epochs, states, cd_area_over_mass=drag, cr_area_over_mass=radiation, **more)
+    catalog._sets = sets
     return catalog
+
+
+def _forces(archive: _Archive, path: Path) -> list[Any]:
+    """Those that can be made again, with a warning of the others."""
+    members, forces, lost = stored_forces(archive), [], []
+    for k, text in enumerate(map(str, members["forces"])):
+        prefix = f"forces_{k}_"
+        arrays = {name.removeprefix(prefix): value for name, value in members.items() if name.startswith(prefix)}
+        if archive["format_version"] == 1:
+            arrays = {name: archive[name] for name in Objects._fields if f"({name}={PER_ORBIT}" in text}
+        try:
+            forces.append(restored_force(text, arrays))
+        except (ValueError, OSError, ImportError) as error:
+            lost.append(f"{text.partition('(')[0][:40]} is left out ({error})")
+    if lost:
+        warn(f"of the forces in {path}, {'; '.join(lost)}. To go on under all of them, pass forces")
+    return forces
+
+
+def _last_states(archive: _Archive, path: Path) -> Catalog:
+    """The states at the time farthest from 0, which is where the run ended."""
+    times, ids, status = np.atleast_2d(archive["times"]), archive["ids"], archive["status"]
+    if not times.size:
+        raise ValueError("it holds no times")
+    last = times.shape[1] - 1 - np.abs(times)[:, ::-1].argmax(axis=1)
+    ends = np.broadcast_to(times[np.arange(len(times)), last], len(ids))
+    states = archive.in_gcrf(ends, archive.states_at(np.broadcast_to(last, len(ids))))
+    if (ended := np.isnan(states).any(axis=1)).all():
+        raise ValueError("every object had ended by the last time")
+    skipped = [
+        Skipped(str(path), 0, f"object {ids[k]} had ended: {Status(status[k]).name}") for k in np.flatnonzero(ended)
+    ]
+    epochs = parse_date(str(archive["epoch"]), "epoch") + ends if archive["epoch"] else None
+    forces = _forces(archive, path)
+    delayed = [force._delayed(-ends.max()) for force in forces]
+    if not epochs and ends.min() < ends.max() and list(map(repr, delayed)) != list(map(repr, forces)):
+        raise ValueError("its orbits end at different times and have no dates, so its burns cannot keep theirs")
+    warn_of_skipped(skipped)
+    catalog = _catalog(archive, epochs, states, skipped=skipped, forces=delayed)
+    return catalog[~ended]._about(Body(*archive["body"]).mu)
+
+
+def read_archive(path: Path) -> Catalog:
+    with _opened(path, PROPAGATION, CATALOG) as archive:
+        if archive["kind"] == PROPAGATION:
+            return _last_states(archive, path)
+        seconds, rms = archive.get("tai_seconds"), archive.get("rms")
+        epochs = None if seconds is None else Instant(*finite(seconds, "its tai_seconds").T.copy())
+        forces = None if archive.get("forces") is None else _forces(archive, path)
+        catalog = _catalog(archive, epochs, archive["states"], covariances=archive.get("covariances"), forces=forces)
+        catalog.rms = None if rms is None else catalog._column(rms, "its rms")
+        return catalog._about(archive.get("mu"))
 
 
 def read_propagation(path: Path) -> Stored:
     """The whole of a stored run, in GCRF."""
-    with _opened(path) as archive:
+    with _opened(path, PROPAGATION) as archive:
         times = archive["times"]
         return Stored(
-            Objects._make(archive[name] for name in Objects._fields),
+            archive.objects(),
             described_setup(archive),
             "gcrf",
             times,
             archive.in_gcrf(times, archive["states"]),
             Outcome._make(archive[name] for name in Outcome._fields),
-            archive["stm"] if "stm.npy" in archive.archive.namelist() else None,
+            archive.get("stm"),
         )

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ from ..._earth.frames import to_gcrf
 from ..._model.axes import on_both_vectors, rtn_axes
 from ..._model.catalog import Catalog, Skipped
 from ..._model.covariance import square_root
+from ..._model.element_sets import EPOCH
+from ..._model.track import Track
 from ..._support.checks import Floats
 from ..._support.warning import warn
 
@@ -35,6 +38,8 @@ class Record(NamedTuple):
     cr_area_over_mass: float = math.nan
     frame_date: Date | None = None  # of TEME or TOD, if not that of the state
     covariance: tuple[str, Floats] | None = None  # with its frame, which may also be "rtn" or "tnw"
+    elements: tuple[float, ...] | None = None  # the `MeanElements` that the state is from
+    track: Callable[[], Track] | None = None  # reads the positions that the file gives beside this one
 
 
 class Unreadable(ValueError):
@@ -92,7 +97,7 @@ def _catalog(columns: Any, skipped: list[Skipped]) -> Catalog:
             when = frame_epochs if given[0] == frames[row] else epochs
             with np.errstate(all="ignore"):
                 covariances[row] = _gcrf_covariance(given[0], given[1], when[row], states[row])
-    return Catalog(
+    catalog = Catalog(
         columns.id,
         columns.name,
         epochs if columns.date[0] else None,
@@ -102,6 +107,12 @@ def _catalog(columns: Any, skipped: list[Skipped]) -> Catalog:
         cr_area_over_mass=columns.cr_area_over_mass,
         covariances=covariances,
     )
+    if any(columns.elements):
+        catalog._sets = np.c_[[given or (math.nan,) * EPOCH for given in columns.elements], epochs.seconds()]
+        catalog._sets[np.isnan(catalog._sets[:, 0])] = math.nan
+    if any(columns.track):
+        catalog._tracks = np.array(columns.track, object)
+    return catalog
 
 
 class Collector:

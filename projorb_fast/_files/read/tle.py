@@ -7,7 +7,7 @@ from functools import partial
 from itertools import chain, pairwise
 
 from ..._earth.dates import DAY
-from .mean_elements import MeanElements
+from ..._model.element_sets import CD_AREA_OVER_MASS_PER_BSTAR, MeanElements
 from .records import Collector, Record
 
 # Fields are told apart by their form, not their column, since pasting often collapses spaces.
@@ -85,13 +85,16 @@ def _record(name: str, first: tuple[str, ...], second: tuple[str, ...]) -> Recor
     seconds += int(DAY) * ((date(year, 1, 1) - date(2000, 1, 1)).days + int(day) - 1)
     inclination, node, eccentricity, perigee, anomaly, motion = map(float, second[1:])
     drag = int(bstar) * 10.0 ** (int(bstar_power) - 5)
-    elements = MeanElements(inclination, node, eccentricity / 1e7, perigee, anomaly, motion, drag)
+    elements = MeanElements(
+        inclination, node, eccentricity / 1e7, perigee, anomaly, motion, drag, seconds + microseconds / 1e6
+    )
     return Record(
         catalog_number(number),
         name,
         (seconds, microseconds / 1e6, False),
-        elements.teme_state(seconds + microseconds / 1e6),
-        cd_area_over_mass=elements.cd_area_over_mass,
+        elements.teme_state(),
+        cd_area_over_mass=CD_AREA_OVER_MASS_PER_BSTAR * drag,
+        elements=tuple(elements),
     )
 
 

@@ -5,9 +5,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..._model.archive import TABLE_VERSION
 from ..._model.status import Status
 from ..._model.stream import Stream
-from ..archive import FORMAT_VERSION
 from .columns import PLACE, STATE, places
 from .rows import number_rows
 
@@ -25,7 +25,7 @@ def _cell(value: object) -> bytes:
 def write_csv(file: BinaryIO, stream: Stream) -> None:
     file.write(_HEADER % ",".join(STATE + PLACE if stream.geodetic else STATE).encode())
     epoch, objects = stream.setup.epoch, stream.objects
-    ending = b",%s,%%s,%d\n" % (stream.frame.upper().encode() if epoch else b"", FORMAT_VERSION)
+    ending = b",%s,%%s,%d\n" % (stream.frame.upper().encode() if epoch else b"", TABLE_VERSION)
     for rows, times, table in stream:
         dates = (epoch + times).iso().tolist() if epoch else [b""] * len(times)
         stamps = [b"%s,%s," % pair for pair in zip(number_rows(times[:, None]), dates, strict=True)]

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._model.archive import DISPERSION, TABLE_VERSION, description
 from ..._model.setup import Setup
 from ..._model.statistics import Statistics
 from ..._support.atomic import atomic_file
-from ..archive import DISPERSION, FORMAT_VERSION, description
 from .columns import STATE
 from .rows import number_rows
 
@@ -40,8 +40,10 @@ def write_dispersion(path: Path, result: Statistics, setup: Setup, inputs: dict[
     with atomic_file(path) as file:
         if path.suffix.lower() == ".csv":
             names, columns = zip(*_columns(result), strict=True)
-            rows = [b"%s,%d" % (row, FORMAT_VERSION) for row in number_rows(np.transpose(columns))]
+            rows = [b"%s,%d" % (row, TABLE_VERSION) for row in number_rows(np.transpose(columns))]
             file.write(b"\n".join([",".join(names).encode() + b",format_version", *rows, b""]))
         else:
             fields = {name: value for name, value in vars(result).items() if value is not None and name[0] != "_"}
-            np.savez(file, allow_pickle=False, **(fields | inputs | description(DISPERSION, setup, "gcrf")))
+            np.savez(
+                file, allow_pickle=False, **(fields | inputs | description(DISPERSION, setup, "gcrf", TABLE_VERSION))
+            )

@@ -9,9 +9,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._earth.frames import geodetic
+from ..._model.archive import FORMAT_VERSION, PROPAGATION, description
 from ..._model.stream import Stream
 from ..._support.checks import Floats
-from ..archive import PROPAGATION, description
 
 _SLICE = 1 << 19  # bytes, which stay in the cache from the checksum to the write
 
@@ -43,15 +43,14 @@ def write_npz(file: BinaryIO, stream: Stream) -> None:
             yield chunk.states
 
     with zipfile.ZipFile(file, "w") as archive, TemporaryFile(dir=Path(file.name).parent) as spool:
-        _add_pieces(archive, "times", (count,), stream.times())
+        _add_pieces(archive, "times", (count,) if stream.shares_times else (len(stream), count), stream.times())
         _add_pieces(archive, "states", (len(stream), count, 6), states())
         if stream.geodetic:
             spool.seek(0)
             _add_pieces(
                 archive, "geodetic", (len(stream), count, 3), map(np.frombuffer, iter(lambda: spool.read(1 << 24), b""))
             )
-        _add_arrays(
-            archive, description(PROPAGATION, setup, stream.frame) | stream.objects._asdict() | stream.outcome._asdict()
-        )
+        _add_arrays(archive, description(PROPAGATION, setup, stream.frame, FORMAT_VERSION) | setup.forces)
+        _add_arrays(archive, stream.objects._asdict() | stream.outcome._asdict())
         if stream.stm is not None:
             _add_arrays(archive, {"stm": stream.stm})

@@ -10,9 +10,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..._model.archive import TABLE_VERSION
 from ..._model.stream import Stream
 from ..._support.checks import Floats
-from ..archive import FORMAT_VERSION
 from .rows import number_rows
 
 _SIGNATURE = b"CCSDS_OEM_VERS = 2.0\nCOMMENT projorb_fast format_version "
@@ -57,7 +57,7 @@ def _segments(stream: Stream) -> Iterator[tuple[int, bytes]]:
 
 def _header() -> bytes:
     now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
-    return _SIGNATURE + f"{FORMAT_VERSION}\nCREATION_DATE = {now}\nORIGINATOR = projorb_fast\n".encode()
+    return _SIGNATURE + f"{TABLE_VERSION}\nCREATION_DATE = {now}\nORIGINATOR = projorb_fast\n".encode()
 
 
 def check_oem(stream: Stream) -> None:

@@ -6,10 +6,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ..._model.archive import PROPAGATION, TABLE_VERSION, description
 from ..._model.status import Status, failure_counts
 from ..._model.stream import Chunk, Stream
 from ..._support.extras import extra
-from ..archive import PROPAGATION, description
 from .columns import PLACE, STATE, places
 
 
@@ -33,7 +33,8 @@ def _table(stream: Stream, chunk: Chunk) -> Any:
     codes = np.where(np.isnan(flat[:, 0]), stream.outcome.status[rows][owner], 0).astype(np.int8)
     columns["status"] = arrow.DictionaryArray.from_arrays(codes, [status.name for status in Status])
     about = {
-        name: np.asarray(value).tolist() for name, value in description(PROPAGATION, stream.setup, stream.frame).items()
+        name: np.asarray(value).tolist()
+        for name, value in description(PROPAGATION, stream.setup, stream.frame, TABLE_VERSION).items()
     }
     return arrow.table(
         columns,
