@@ -10,6 +10,7 @@ from ._disperse.result import Dispersion as Dispersion
 from ._earth.body import EARTH as EARTH
 from ._earth.body import Body as Body
 from ._files.read import read_catalog as read_catalog
+from ._fit import fit as fit
 from ._forces.atmospheres import DensityTable as DensityTable
 from ._forces.atmospheres import Exponential as Exponential
 from ._forces.atmospheres import Msis as Msis

@@ -10,11 +10,12 @@ import click
 from .._support.warning import each_warning_once
 from .compare import compare
 from .disperse import disperse
+from .fit import fit
 from .propagate import propagate
 
 
 @click.group(
-    commands=[propagate, disperse, compare],
+    commands=[propagate, fit, disperse, compare],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(package_name="projorb_fast")

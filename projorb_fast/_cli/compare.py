@@ -8,6 +8,7 @@ import click
 
 from projorb_kernels.integrators import AUTO, METHODS
 
+from .fit import fit_first, fit_lines, fit_option
 from .forces import forces_option
 from .options import (
     FORMULATION,
@@ -36,9 +37,12 @@ from .options import (
 )
 @forces_option
 @click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's, or none]")
+@fit_option
 @reading_options
 @plot_option
-def compare(orbit: str, which: str | None, plot: Path | None, formulations: Any, methods: Any, **options: Any) -> None:
+def compare(
+    orbit: str, which: str | None, plot: Path | None, formulations: Any, methods: Any, fit: bool, **options: Any
+) -> None:
     """Find the work that each formulation and method needs for 1 m and 1 mm.
 
     ORBIT is a file, or one of paper, low, geostationary, molniya, e0.95, flyby and stiefel-scheifele.
@@ -51,14 +55,20 @@ def compare(orbit: str, which: str | None, plot: Path | None, formulations: Any,
         raise ValueError(f"{orbit} is neither a file nor one of {', '.join(CASES)}")
     if built_in and which:
         raise ValueError("--object chooses from a file, not from a built-in case")
+    if built_in and fit:
+        raise ValueError("--fit needs a file of element sets or positions, not a built-in case")
     check_paths(Path(orbit), plot)
+    catalog = None if built_in else load_object(Path(orbit), which, how, fit)
+    catalog = fit_first(catalog, options) if catalog and fit else catalog
     comparison = compare(
-        orbit if built_in else load_object(Path(orbit), which, how),
+        catalog or orbit,
         formulations=formulations or None,
         methods=methods or None,
         progress=sys.stderr.isatty(),
         **given(options),
     )
     click.echo(comparison)
+    for line in fit_lines(catalog, options["epoch"] or str(catalog.epochs[0])) if catalog else []:
+        click.echo(line)
     if plot:
         comparison.plot(plot)

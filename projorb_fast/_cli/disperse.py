@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from .fit import fit_first, fit_lines, fit_option
 from .options import (
     FILE,
     check_paths,
@@ -70,6 +71,7 @@ _spread_options = together(
 @_spread_options
 @click.option("-o", "--output", type=FILE, help="Where to write the statistics: .npz or .csv.")
 @click.option("--keep-samples", is_flag=True, help="Put every sample's states into the .npz.")
+@fit_option
 @reading_options
 @plot_option
 @integrator_options
@@ -83,6 +85,7 @@ def disperse(
     every: float | None,
     output: Path | None,
     plot: Path | None,
+    fit: bool,
     **options: Any,
 ) -> None:
     """Propagate a Gaussian cloud about one object of FILE, or about --state, and print its statistics."""
@@ -97,6 +100,8 @@ def disperse(
     started, grid = perf_counter(), Grid(span, every or abs(span) / 24 or 1.0)
     if (file is None) == (state is None):
         raise ValueError("give either FILE or --state")
+    if fit and not file:
+        raise ValueError("--fit needs a FILE of element sets or positions")
     if sigmas and covariance:
         raise ValueError("give --sigmas or --covariance, not both")
     if len(grid) > MOST_TIMES:
@@ -106,19 +111,25 @@ def disperse(
     for source in (file, covariance):
         check_paths(source, plot, output, SUFFIXES)
     how = reading(options)
-    orbit, spread = load_object(file, which, how) if file else state, read_matrix(covariance) if covariance else sigmas
-    if spread is None and getattr(orbit, "covariances", None) is None:
-        raise ValueError("give --sigmas or --covariance, or a FILE that holds a covariance")
+    orbit, spread = (
+        load_object(file, which, how, fit) if file else state,
+        read_matrix(covariance) if covariance else sigmas,
+    )
     if options["keep_samples"] and output:
         require_disk(48 * options["samples"] * len(grid), output)
     with cluster(options.pop("scheduler")) as options["executor"], warnings.catch_warnings():
         warnings.filterwarnings("ignore", "of .* samples, some ended early[^;]*$")  # the table says so
+        orbit = fit_first(orbit, options) if fit else orbit
+        if spread is None and getattr(orbit, "covariances", None) is None:
+            raise ValueError("give --sigmas or --covariance, or a FILE that holds a covariance")
         result = disperse(
             orbit, spread, np.concatenate([*grid.pieces()]), progress=sys.stderr.isatty(), **given(options)
         )
     seconds = perf_counter() - started
     click.echo(result)
     click.echo(f"took {seconds:.1f} s, {result.samples / seconds:,.0f} samples per second")
+    for line in fit_lines(orbit, result.epoch) if file else []:
+        click.echo(line)
     if output:
         result._write(output)
     if plot:

@@ -70,6 +70,10 @@ time_options = together(
     ),
     click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's latest epoch]"),
 )
+worker_options = together(
+    click.option("--threads", type=int, help="[default: all cores]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
+)
 integrator_options = together(
     forces_option,
     click.option("--formulation", type=FORMULATION, default="projective"),
@@ -77,8 +81,7 @@ integrator_options = together(
     click.option("--tol", type=float, default=1e-10, help="Relative error allowed in one step."),
     click.option("--min-radius", type=float, help="Stop an orbit at this radius in km.  [default: Earth's]"),
     click.option("--max-steps", type=int, default=10_000_000, help="Stop an orbit after this many steps."),
-    click.option("--threads", type=int, help="[default: all cores]"),
-    click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
+    worker_options,
 )
 
 
@@ -115,13 +118,13 @@ def reading(options: dict[str, Any]) -> dict[str, Any]:
     return {name: options.pop(name) for name in ("accept_bad_checksums", "encoding")}
 
 
-def load_catalog(file: Path, how: dict[str, Any]) -> Catalog:
+def load_catalog(file: Path, how: dict[str, Any], for_fit: bool = False) -> Catalog:
     """Read the file and list what was skipped."""
-    from .._files.read import read_catalog
+    from .._files.read import read_catalog, read_for_fit
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "skipped ")
-        catalog = read_catalog(file, **how)
+        catalog = (read_for_fit if for_fit else read_catalog)(file, **how)
     for entry in catalog.skipped[:_MOST_LISTED]:
         click.echo(f"skipped {entry}", err=True)
     if len(catalog.skipped) > _MOST_LISTED:
@@ -130,9 +133,9 @@ def load_catalog(file: Path, how: dict[str, Any]) -> Catalog:
     return catalog
 
 
-def load_object(file: Path, which: str | None, how: dict[str, Any]) -> Catalog:
-    """One object of a file, by id or name. Of several entries for it, the latest."""
-    catalog = load_catalog(file, how)
+def load_object(file: Path, which: str | None, how: dict[str, Any], for_fit: bool = False) -> Catalog:
+    """One object of a file, by id or name. Of several entries for it, the latest; or for a fit all."""
+    catalog = load_catalog(file, how, for_fit)
     if which is not None:
         labels = catalog.ids.astype(str)
         catalog = catalog[(labels == which) | (labels == which.lstrip("0")) | (catalog.names == which)]
@@ -140,6 +143,8 @@ def load_object(file: Path, which: str | None, how: dict[str, Any]) -> Catalog:
             raise ValueError(f"{file} has no object with the id or name {which!r}")
     if len(ids := list(dict.fromkeys(catalog.ids.tolist()))) > 1:
         raise ValueError(f"{len(ids):,} objects in {file} fit; choose one by its id, as in --object {ids[0]}")
+    if for_fit:
+        return catalog
     if len(catalog) > 1:
         if not catalog._instants:
             raise ValueError(f"{file} has {len(catalog):,} rows for object {ids[0]}, and no dates to choose by")

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from .fit import fit_first, fit_lines, fit_option
 from .options import (
     FILE,
     check_paths,
@@ -35,6 +36,7 @@ _FRAMES = click.Choice(["gcrf", "eme2000", "teme", "itrf", "geodetic"], case_sen
 @click.option(
     "--parts", is_flag=True, help="Make the .parquet output a folder of parts; a rerun skips the finished ones."
 )
+@fit_option
 @reading_options
 @plot_option
 @integrator_options
@@ -44,6 +46,7 @@ def propagate(
     every: float | None,
     output: Path,
     parts: bool,
+    fit: bool,
     frame: str,
     plot: Path | None,
     **options: Any,
@@ -61,15 +64,17 @@ def propagate(
 
     started = perf_counter()
     check_paths(file, plot, output, SUFFIXES)
-    catalog = load_catalog(file, reading(options))
-    with cluster(options.pop("scheduler")) as executor, progress_bar(sys.stderr.isatty()) as show:
-        job, grid = make_job(catalog, executor=executor, **given(options)), Grid(span, every or abs(span) or 1.0)
-        stream = Running(Objects.of(catalog), job, frame, grid, show, executor)
-        if parts:
-            failures, kept = write_parts(output, stream)
-        else:
-            write(output, stream)
-            failures, kept = failure_counts(stream.outcome.status), 0
+    catalog = load_catalog(file, reading(options), fit)
+    with cluster(options.pop("scheduler")) as options["executor"]:
+        catalog = fit_first(catalog, options) if fit else catalog
+        job, grid = make_job(catalog, **given(options)), Grid(span, every or abs(span) or 1.0)
+        with progress_bar(sys.stderr.isatty()) as show:
+            stream = Running(Objects.of(catalog), job, frame, grid, show, options["executor"])
+            if parts:
+                failures, kept = write_parts(output, stream)
+            else:
+                write(output, stream)
+                failures, kept = failure_counts(stream.outcome.status), 0
     seconds = perf_counter() - started
 
     states, skipped = len(job) * len(grid), f", {len(catalog.skipped):,} skipped in the file" * bool(catalog.skipped)
@@ -78,5 +83,7 @@ def propagate(
     click.echo(f"failures  {describe_failures(failures) or 'none'}")
     rate = f"{kept:,} parts were there already" if kept else f"{states / seconds:,.0f} states per second"
     click.echo(f"wrote     {output}: {states:,} states in {seconds:.1f} s, {rate}")
+    for line in fit_lines(catalog, job.epoch.text() if job.epoch else None):
+        click.echo(line)
     if plot:
         saved(propagation_figure(stream.objects, job, span), plot)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._earth.body import EARTH
 from .._earth.dates import DAY
-from .._model.element_sets import CD_AREA_OVER_MASS_PER_BSTAR, mean_elements
+from .._model.element_sets import ANOMALY, BSTAR, CD_AREA_OVER_MASS_PER_BSTAR, ECCENTRICITY, MEAN_MOTION, mean_elements
 from .._support.checks import Floats
 from .atmospheres import Profile
 
@@ -36,8 +36,8 @@ def decay_rates(states: Floats, weights: Floats, profile: Profile) -> Floats:
 
 
 def _matched(sets: Floats, profile: Profile) -> Floats:
-    elements, (anomalies, weights) = mean_elements(sets), around_orbit(sets[:, 2])
-    seconds = (anomalies - np.radians(sets[:, 4:5])) * (DAY / (2 * np.pi * sets[:, 5:6]))
+    elements, (anomalies, weights) = mean_elements(sets), around_orbit(sets[:, ECCENTRICITY])
+    seconds = (anomalies - np.radians(sets[:, [ANOMALY]])) * (DAY / (2 * np.pi * sets[:, [MEAN_MOTION]]))
     states = np.empty((*seconds.shape, 6))
     for row, own in enumerate(elements):
         _, states[row, :, :3], states[row, :, 3:] = own._replace(bstar=0.0).teme_states(seconds[row])
@@ -49,10 +49,10 @@ def matched_to_sgp4(ratios: Floats, sets: Floats, profile: Profile) -> Floats:
     """A catalog's Cd A/m (n,), with those that came of B* replaced."""
     if not sets.size:
         return ratios
-    axis = np.cbrt(EARTH.mu * (DAY / (2 * np.pi * sets[:, 5])) ** 2)
-    low = axis * (1 - sets[:, 2]) < EARTH.radius + _HIGHEST_PERIGEE
+    axis = np.cbrt(EARTH.mu * (DAY / (2 * np.pi * sets[:, MEAN_MOTION])) ** 2)
+    low = axis * (1 - sets[:, ECCENTRICITY]) < EARTH.radius + _HIGHEST_PERIGEE
     rows, ratios = (
-        np.flatnonzero(low & (ratios > 0) & (ratios == CD_AREA_OVER_MASS_PER_BSTAR * sets[:, 6])),
+        np.flatnonzero(low & (ratios > 0) & (ratios == CD_AREA_OVER_MASS_PER_BSTAR * sets[:, BSTAR])),
         ratios.copy(),
     )
     for part in (rows[first : first + _PART] for first in range(0, len(rows), _PART)):

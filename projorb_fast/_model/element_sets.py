@@ -8,7 +8,7 @@ from sgp4.api import SGP4_ERRORS, WGS72, Satrec
 
 from .._earth.dates import DAY
 
-EPOCH, COLUMNS = 8, 9
+ECCENTRICITY, ANOMALY, MEAN_MOTION, BSTAR, EPOCH, COLUMNS = 2, 4, 5, 6, 8, 9
 """A catalog keeps each set as a row: its `MeanElements`, and then its date in TAI seconds. NaN where there is none."""
 
 CD_AREA_OVER_MASS_PER_BSTAR = 12.741621

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..._model.catalog import Catalog
 from ..._support.text import read_text
-from . import json, kvn, tle
+from . import json, kvn, sp3, tle
 from .ccsds import read_messages
 from .npz import is_archive, read_archive
 from .records import Collector, Unreadable
@@ -20,6 +20,8 @@ def _read_any(text: str, collector: Collector, accept_bad_checksums: bool) -> No
     head = text[:_HEAD]
     if head.lstrip().startswith("<") and not tle.has_sets(head):
         read_messages(xml_messages(text), collector)
+    elif sp3.START.match(head):
+        sp3.read_sp3(text, collector)
     elif json.START.match(head):
         read_messages(json.json_messages(text), collector)
     elif kvn.VERSION.search(head):
@@ -44,7 +46,7 @@ def read_catalog(
 ) -> Catalog:
     """Read the objects in a file, as GCRF states at their own epochs.
 
-    It takes TLE, OMM, OPM, OEM, tables of states or elements, and our own .npz. An entry that
+    It takes TLE, OMM, OPM, OEM, SP3, tables of states or elements, and our own .npz. An entry that
     cannot be used is listed in `skipped`, with one warning; nothing usable raises ValueError.
 
     Args:
@@ -55,7 +57,21 @@ def read_catalog(
         raise TypeError(f"path must be the name of a file, not {type(path).__name__}")
     if is_archive(Path(path)):
         return read_archive(Path(path))
-    collector = Collector(str(path))
+    return _read(path, Collector(str(path)), accept_bad_checksums, encoding)
+
+
+def read_for_fit(
+    path: str | os.PathLike[str], *, accept_bad_checksums: bool = False, encoding: str | None = None
+) -> Catalog:
+    """The same, but velocities may be NaN, and a stored run gives its states at every time."""
+    if is_archive(Path(path)):
+        return read_archive(Path(path), every_time=True)
+    return _read(path, Collector(str(path), positions_suffice=True), accept_bad_checksums, encoding)
+
+
+def _read(
+    path: str | os.PathLike[str], collector: Collector, accept_bad_checksums: bool, encoding: str | None
+) -> Catalog:
     try:
         _read_any(read_text(Path(path), encoding), collector, accept_bad_checksums)
     except Unreadable as error:

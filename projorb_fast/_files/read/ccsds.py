@@ -2,14 +2,19 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..._earth.dates import calendar_seconds
+from ..._model.catalog import Skipped
 from ..._model.element_sets import CD_AREA_OVER_MASS_PER_BSTAR, MeanElements
+from ..._model.track import Track
 from ..._support.checks import Floats
-from .records import Collector, Date, Record, parse_id
+from ..._support.warning import warn
+from .records import Collector, Date, Record, make_track, parse_id
 from .tle import catalog_number
 from .values import check_centre, parse_frame, parse_number, parse_time_system
 
@@ -40,6 +45,7 @@ class Message:
         self.kind, self.line, self.values = kind, line, values or {}
         self.lines: dict[str, int] = {}
         self.maneuvers: list[tuple[int, str]] = []
+        self.ephemeris: list[tuple[int, str]] = []  # runs of an OEM's data lines, each with its first line's number
         self.fault: tuple[int, str] | None = None
         self.last_line = line  # of the value that was read last, which is the one at fault
 
@@ -137,7 +143,46 @@ def _record(message: Message, default_id: int) -> Record:
     )
 
 
-def _collect(message: Message, collector: Collector) -> None:
+def state_words(line: str) -> list[str]:
+    """The date and the state on one of an OEM's data lines."""
+    if len(words := line.split()) not in (7, 10):
+        raise ValueError(f"expected a date and six or nine numbers, not {line[:40]!r}")
+    return words[:7]
+
+
+def _segment_track(message: Message, skip: Callable[[int, ValueError], None]) -> Track:
+    first, dates, states = _record(message, 0), [], []
+    for start, text in message.ephemeris:
+        for number, line in enumerate(text.splitlines(), start):
+            try:
+                date, *words = state_words(line)
+                when, state = calendar_seconds(date, first.system), list(map(parse_number, words, STATE_KEYS))
+            except ValueError as error:
+                skip(number, error)
+            else:
+                dates.append(when)
+                states.append(state)
+    return make_track(first.system, first.frame, dates, states, first.frame_date)
+
+
+def _track(file: str, segments: list[Message]) -> Track:
+    """Every state of one object's segments. Only a fit needs them, so they are read when it asks."""
+    tracks, faults = [], []
+
+    def skip(line: int, reason: object) -> None:
+        faults.append(Skipped(file, line, str(reason)))
+
+    for message in segments:
+        try:
+            tracks.append(_segment_track(message, skip))
+        except ValueError as error:
+            skip(message.last_line, f"{error}; its segment is left out")
+    if faults:
+        warn(f"the fit leaves out {len(faults):,} entries; the first is {faults[0]}")
+    return Track.joined(tracks)
+
+
+def _collect(message: Message, collector: Collector, track: Callable[[], Track] | None) -> None:
     if message.fault:
         message.last_line, reason = message.fault
         raise ValueError(reason)
@@ -149,19 +194,20 @@ def _collect(message: Message, collector: Collector) -> None:
     except ValueError as error:
         collector.note(message.last_line, f"the covariance is left out: {error}")
     message.last_line = message.line
-    collector.add(record)
+    collector.add(record._replace(track=track))
     for line, ignition in message.maneuvers:
         collector.note(line, f"the manoeuvre at {ignition} is not applied; add an Impulse or a Thrust for it")
 
 
 def read_messages(messages: Iterable[Message], collector: Collector) -> None:
-    ephemerides = set()
+    ephemerides: dict[Any, list[Message]] = {}
     for message in messages:
         if message.kind == "OEM":
-            if (key := (message.values.get("OBJECT_ID"), message.values.get("OBJECT_NAME"))) in ephemerides:
+            segments = ephemerides.setdefault((message.values.get("OBJECT_ID"), message.values.get("OBJECT_NAME")), [])
+            segments.append(message)
+            if len(segments) > 1:
                 continue
-            ephemerides.add(key)
         try:
-            _collect(message, collector)
+            _collect(message, collector, partial(_track, collector.file, segments) if message.kind == "OEM" else None)
         except ValueError as error:
             collector.skip(message.last_line, error)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..._earth.dates import TIME_SYSTEMS
 
 CARTESIAN = ("x", "y", "z", "vx", "vy", "vz")
+POSITION = CARTESIAN[:3]
 CLASSICAL = ("a", "e", "i", "raan", "argp")
 UTC_NAMES = ("UTCG", "GMT")
 ANOMALIES = ("nu", "mean_anomaly")
@@ -98,8 +99,8 @@ def _needed(found: set[str]) -> tuple[str, ...]:
     )
 
 
-def read_header(labels: list[str]) -> tuple[tuple[str, ...], dict[str, Column]]:
-    """The six quantities that make a state, and the column of each quantity that is used."""
+def read_header(labels: list[str], positions_suffice: bool) -> tuple[tuple[str, ...], dict[str, Column]]:
+    """The six quantities of a state, or the three of a position, and the column of each quantity that is used."""
     candidates, strange = defaultdict(list), {}
     for index, label in enumerate(labels):
         if match := _recognised(label):
@@ -108,14 +109,17 @@ def read_header(labels: list[str]) -> tuple[tuple[str, ...], dict[str, Column]]:
                 candidates[quantity].append(Column(index, label, unit, units.get(unit, 1.0)))
             else:
                 strange[quantity] = label
-    six = _needed({*candidates, *strange})
+    six = _needed(found := {*candidates, *strange})
+    if only_positions := found & {*CARTESIAN} == {*POSITION} and not found >= {*CLASSICAL}:
+        six = POSITION if positions_suffice else CARTESIAN
     for quantity in (*six, "cd_area_over_mass", "cr_area_over_mass"):
         if quantity not in candidates and quantity in strange:
             options = " or ".join(unit for unit in _USUAL_UNITS if normalised(unit) in _QUANTITIES[quantity][0])
             raise ValueError(f"the unit of column {strange[quantity][:40]!r} is not {options or 'blank'}")
     if missing := [quantity for quantity in six if quantity not in candidates]:
-        raise ValueError(f"the header has no column for {', '.join(missing)}; a state needs {', '.join(six)}")
-    used = {q: found for q, found in candidates.items() if q in six or q not in CARTESIAN + CLASSICAL + ANOMALIES}
+        remedy = ", but `fit` takes positions alone" * only_positions
+        raise ValueError(f"the header has no column for {', '.join(missing)}; a state needs {', '.join(six)}{remedy}")
+    used = {q: given for q, given in candidates.items() if q in six or q not in CARTESIAN + CLASSICAL + ANOMALIES}
     if {"norad_cat_id", "object_id"} == {normalised(column.label) for column in used.get("id", [])}:
         used["id"] = [column for column in used["id"] if normalised(column.label) == "norad_cat_id"]
     for quantity, (first, *others) in used.items():
@@ -127,7 +131,7 @@ def read_header(labels: list[str]) -> tuple[tuple[str, ...], dict[str, Column]]:
             raise ValueError(
                 f"column {first.label!r} could be in degrees or radians; name it {quantity}_deg or {quantity}_rad"
             )
-    return six, {quantity: found[0] for quantity, found in used.items()}
+    return six, {quantity: given[0] for quantity, given in used.items()}
 
 
 def unused_column_doubt(label: str, cell: str, epoch: Column | None) -> str | None:

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
@@ -21,6 +22,7 @@ from ..._model.catalog import Catalog, Objects, Skipped
 from ..._model.element_sets import COLUMNS
 from ..._model.status import Outcome, Status
 from ..._model.stream import Stored
+from ..._model.track import Track
 from ..._support.checks import Floats, finite, floats
 from ..._support.room import require_memory
 from ..._support.warning import warn
@@ -144,8 +146,8 @@ def _forces(archive: _Archive, path: Path) -> list[Any]:
     return forces
 
 
-def _last_states(archive: _Archive, path: Path) -> Catalog:
-    """The states at the time farthest from 0, which is where the run ended."""
+def _last_states(archive: _Archive, path: Path) -> tuple[Catalog, Any]:
+    """The states at the time farthest from 0, which is where the run ended, and which rows had not stopped."""
     times, ids, status = np.atleast_2d(archive["times"]), archive["ids"], archive["status"]
     if not times.size:
         raise ValueError("it holds no times")
@@ -164,13 +166,24 @@ def _last_states(archive: _Archive, path: Path) -> Catalog:
         raise ValueError("its orbits end at different times and have no dates, so its burns cannot keep theirs")
     warn_of_skipped(skipped)
     catalog = _catalog(archive, epochs, states, skipped=skipped, forces=delayed)
-    return catalog[~ended]._about(Body(*archive["body"]).mu)
+    return catalog[~ended]._about(Body(*archive["body"]).mu), ~ended
 
 
-def read_archive(path: Path) -> Catalog:
+def _with_tracks(catalog: Catalog, archive: _Archive, kept: Any) -> Catalog:
+    """The last states of a run, of which these rows were kept, with those at its other times."""
+    if catalog._instants:
+        times, states = archive["times"], archive["states"]
+        states, times = archive.in_gcrf(times, states)[kept], np.broadcast_to(times, states.shape[:2])[kept]
+        epoch, catalog._sets = parse_date(str(archive["epoch"]), "epoch"), catalog._sets[:, :0]
+        catalog._tracks = np.array([partial(Track, epoch + t, own) for t, own in zip(times, states, strict=True)])
+    return catalog
+
+
+def read_archive(path: Path, every_time: bool = False) -> Catalog:
     with _opened(path, PROPAGATION, CATALOG) as archive:
         if archive["kind"] == PROPAGATION:
-            return _last_states(archive, path)
+            catalog, kept = _last_states(archive, path)
+            return _with_tracks(catalog, archive, kept) if every_time else catalog
         seconds, rms = archive.get("tai_seconds"), archive.get("rms")
         epochs = None if seconds is None else Instant(*finite(seconds, "its tai_seconds").T.copy())
         forces = None if archive.get("forces") is None else _forces(archive, path)

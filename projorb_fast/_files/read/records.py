@@ -67,6 +67,15 @@ def _instants(names: Any, dates: list[Any]) -> Instant:
     return Instant(*parts)
 
 
+def make_track(system: str, frame: str, dates: list[Date], states: Any, frame_date: Date | None = None) -> Track:
+    if not dates:
+        return Track(Instant(np.empty(0), np.empty(0)), np.empty((0, 6)))
+    when = _instants([system] * len(dates), dates)
+    return Track(
+        when, to_gcrf(frame, _instants([system], [frame_date]) if frame_date else when, np.array(states, float))
+    )
+
+
 def _gcrf_covariance(frame: str, matrix: Floats, when: Instant, state: Floats) -> Floats:
     # Only here can rounding be told from a real fault: the rotation hides the printed digits.
     with suppress(ValueError):
@@ -116,8 +125,8 @@ def _catalog(columns: Any, skipped: list[Skipped]) -> Catalog:
 
 
 class Collector:
-    def __init__(self, file: str) -> None:
-        self.file = file
+    def __init__(self, file: str, positions_suffice: bool = False) -> None:
+        self.file, self.positions_suffice = file, positions_suffice
         self.records: list[tuple[Any, ...]] = []
         self.skipped: list[Skipped] = []
         self.notes: list[Skipped] = []  # about entries that were kept
@@ -125,7 +134,8 @@ class Collector:
 
     def add(self, record: Record) -> None:
         x, y, z, vx, vy, vz = record.state
-        if not (0 < math.hypot(x, y, z) < _FARTHEST and math.hypot(vx, vy, vz) < _FASTEST):
+        speed = 0.0 if self.positions_suffice and math.isnan(vx) else math.hypot(vx, vy, vz)
+        if not (0 < math.hypot(x, y, z) < _FARTHEST and speed < _FASTEST):
             raise ValueError("the state is at the centre, or beyond any orbit's distance or speed")
         if max(len(record.name), len(str(record.id))) > _LONGEST_NAME:
             raise ValueError(f"the name or id is longer than {_LONGEST_NAME} characters")

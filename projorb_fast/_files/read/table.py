@@ -11,7 +11,7 @@ from ..._earth.dates import calendar_seconds
 from ..._mathematics.kepler import advance
 from ..._support.checks import Floats
 from .ccsds import MEAN_KEYS, Message
-from .columns import CARTESIAN, UTC_NAMES, Column, normalised, read_header, title_doubt, unused_column_doubt
+from .columns import UTC_NAMES, Column, normalised, read_header, title_doubt, unused_column_doubt
 from .records import Collector, Record, Unreadable, parse_id
 from .sheet import Header, decimal_mark, iso_date, plain_number, rows
 from .values import check_centre, parse_frame, parse_number, parse_time_system
@@ -69,7 +69,7 @@ def _record(cells: dict[str, str], columns: dict[str, Column], six: tuple[str, .
         date = calendar_seconds(iso_date(cells["epoch"]), system)
     elif frame not in ("gcrf", "eme2000"):
         raise ValueError(f"a state in {frame.upper()} needs a date; add an epoch column")
-    if frame == "itrf" and six != CARTESIAN:
+    if frame == "itrf" and "x" not in six:
         raise ValueError("classical elements need an inertial frame, not ITRF")
     drag, radiation = (number(quantity) if cells.get(quantity) else math.nan for quantity in _RATIOS)
     if drag < 0 or radiation < 0:
@@ -93,8 +93,8 @@ def _check_units(numbers: Floats, columns: list[Column], header: Header, collect
 
 
 def _states(numbers: Floats, six: tuple[str, ...]) -> Floats:
-    if six == CARTESIAN:
-        return numbers
+    if "x" in six:
+        return np.c_[numbers, np.full((len(numbers), 6 - len(six)), np.nan)]
     with np.errstate(all="ignore"):
         if six[5] == "nu":
             return classical.to_cartesian(numbers)
@@ -106,7 +106,7 @@ def _columns(
     text: str, header: Header, first_row: list[str], collector: Collector
 ) -> tuple[tuple[str, ...], dict[str, Column]]:
     try:
-        six, columns = read_header(header.labels)
+        six, columns = read_header(header.labels, collector.positions_suffice)
         used, title = (
             {column.place for column in columns.values()},
             "\n".join(text.split("\n", header.line)[: header.line - 1]),
@@ -140,10 +140,10 @@ def read_table(text: str, header: Header, collector: Collector) -> None:
     if not found:
         return
     numbers = np.array([record.state for _, record in found])
-    _check_units(numbers, [columns[quantity] for quantity in (six if six == CARTESIAN else six[:1])], header, collector)
+    _check_units(numbers, [columns[quantity] for quantity in (six if "x" in six else six[:1])], header, collector)
     for (line, record), state in zip(found, _states(numbers, six).tolist(), strict=True):
         try:
-            if math.isnan(sum(state)):
+            if math.isnan(sum(state[: len(six)])):
                 raise ValueError("a, e and the anomaly fit no conic; a hyperbola has a < 0 and e > 1")
             collector.add(record._replace(state=state))
         except ValueError as error:

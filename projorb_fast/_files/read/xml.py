@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from xml.parsers import expat
 
-from .ccsds import Message
+from .ccsds import STATE_KEYS, Message
 from .records import Unreadable
 
 _DEEPEST, _PIECE = 32, 1 << 20
@@ -17,6 +17,7 @@ class _Handlers:
         parser.StartDoctypeDeclHandler = self.refuse_doctype
         parser.CharacterDataHandler = lambda text: self.text.append(text)
         self.text: list[str] = []
+        self.state: dict[str, str] = {}  # of the OEM's state vector that is open
         self.open: list[str] = []
         self.finished: list[Message] = []
         self.message: Message | None = None
@@ -40,11 +41,17 @@ class _Handlers:
         name, value, self.text = self.open.pop(), "".join(self.text).strip(), []
         if not self.message:
             return
+        if self.open[-1:] == ["STATEVECTOR"]:
+            # A wrong unit stays with its number, which then cannot be read.
+            self.state[name] = "".join(value.split()) + (
+                "" if self.unit.lower() in ("", STATE_KEYS.get(name)) else f"[{self.unit}]"
+            )
         if name == "SEGMENT":
             self.finished.append(self.message)
             self.message = None
         elif name == "STATEVECTOR":
-            self.has_state = True
+            self.has_state, words = True, [self.state.pop(key, "?") for key in ("EPOCH", *STATE_KEYS)]
+            self.message.ephemeris.append((self.parser.CurrentLineNumber, " ".join(words)))
         elif value and not (self.has_state and self.message.kind == "OEM"):
             self.message.put(name, f"{value} [{self.unit}]" if self.unit else value, self.parser.CurrentLineNumber)
 

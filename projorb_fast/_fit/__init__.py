@@ -1,0 +1,135 @@
+"""Orbits that follow element sets or positions."""
+
+import os
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from .._earth.dates import Instant
+from .._files.read import read_for_fit
+from .._forces.base import Force
+from .._forces.drag import Drag
+from .._forces.gravity import Gravity
+from .._forces.sun_and_moon import Moon, RadiationPressure, Sun
+from .._model.catalog import Catalog
+from .._model.element_sets import EPOCH
+from .._run.job import DEFAULT_FORCES, Job, make_job
+from .._run.parallel import on_executor, on_threads
+from .._support.checks import Floats
+from .._support.progress import progress_bar
+from .._support.warning import each_warning_once, held_warnings, warn
+from .arcs import Cause, Solution
+from .parts import Fitted, Part, fit_part, make_parts, rows_by_object
+from .unknowns import COEFFICIENTS, STATE, TYPICAL, fitted_coefficients
+
+_MOST_STEPS = 1_000_000
+_CAUSES = {
+    Cause.DIVERGED: "diverged or stayed far from their data",
+    Cause.CAME_DOWN: "came down",
+    Cause.HAD_TOO_LITTLE_DATA: "had too little data (an element set or three dated positions are needed)",
+}
+
+
+def _starting_job(catalog: Catalog, forces: Any, options: dict[str, Any]) -> tuple[Job, Floats]:
+    """With the unknowns (n, 8) of every row."""
+    if forces is None and catalog._forces is None:
+        forces = [Gravity(8), Sun(), Moon(), Drag(), RadiationPressure()]
+    known = catalog[:]
+    for name in COEFFICIENTS.values():
+        setattr(known, name, np.where(np.isnan(getattr(known, name)), TYPICAL, getattr(known, name)))
+    with held_warnings():  # of negative B*, which the fit replaces
+        job = make_job(known, forces=DEFAULT_FORCES if forces is None else forces, **options)
+    x = np.c_[catalog.states, np.zeros((len(catalog), 2))]
+    for force in job.forces:
+        for place, name in COEFFICIENTS.items():
+            x[:, place] += np.nan_to_num(vars(force).get(name, 0.0), nan=TYPICAL)
+    return job, x
+
+
+def _here(parts: Iterator[Part], threads: int) -> Generator[Fitted, None, None]:
+    # The first on this thread, where Ctrl-C can interrupt the compiler.
+    yield from map(fit_part, islice(parts, 1))
+    alone = (part._replace(job=replace(part.job, threads=1)) for part in parts)
+    yield from on_threads(lambda part, _: fit_part(part), alone, threads)
+
+
+def _fitted_catalog(latest: Catalog, job: Job, x: Floats, solution: Solution, dates: Instant) -> Catalog:
+    """`latest`, `job` and the starting unknowns x have a row for each object."""
+    assert latest._instants
+    good = solution.cause == Cause.FITTED
+    x, unfitted = np.where(good[:, None], solution.x, x), latest._instants
+    epochs = Instant(np.where(good, dates.whole, unfitted.whole), np.where(good, dates.fraction, unfitted.fraction))
+    given = np.nan if latest.covariances is None else latest.covariances
+    covariances = np.where(good[:, None, None], solution.covariance[:, STATE, STATE], given)
+    found = {COEFFICIENTS[place]: x[:, place] for place in fitted_coefficients(job.forces)}
+    fitted = Catalog(
+        latest.ids,
+        latest.names,
+        epochs,
+        x[:, STATE].copy(),
+        latest.skipped,
+        covariances=None if np.isnan(covariances).all() else covariances,
+        **{name: getattr(latest, name) for name in COEFFICIENTS.values()} | found,
+    )
+    # The coefficients stand once, in the catalog's columns.
+    fitted.forces = [force._with(**dict.fromkeys(found.keys() & vars(force))) for force in job.forces]
+    fitted.rms, fitted._origin = np.where(good, solution.rms, np.nan), job.epoch
+    if "cd_area_over_mass" not in found:
+        # `Drag()` still needs them to read B*. With no date, they no longer pass for the source of the states.
+        fitted._sets = latest._sets.copy()
+        fitted._sets[:, EPOCH:] = np.nan
+    return fitted
+
+
+def fit(
+    source: str | os.PathLike[str] | Catalog,
+    forces: Iterable[Force] | None = None,
+    *,
+    epoch: Any = None,
+    tol: float | None = None,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Catalog:
+    """Find the orbits that follow element sets or positions, by least squares. Units are km, km/s and s.
+
+    Args:
+        source: a file or a `Catalog`. Rows with one id are one object. A file of positions needs no velocities.
+        forces: by default the catalog's own, or else 8×8, Sun, Moon, drag and sunlight. The coefficients of `Drag`
+            and `RadiationPressure` are fitted, from those given as first guesses.
+        epoch: the UTC date that the times of burns count from; by default the catalog's latest.
+        tol: as for `propagate`; by default 1e-9 for element sets and 1e-10 for positions.
+        threads, executor, progress: as for `propagate`.
+
+    Returns a `Catalog` with a row for each object: its GCRF state at the date of its last data, `forces`, `rms`,
+    and the coefficients. From positions it also has formal `covariances`, which are optimistic. An object that
+    cannot be fitted keeps its unfitted state and has NaN for `rms`, and the call gives one warning.
+    """
+    if not isinstance(source, Catalog | str | os.PathLike):
+        raise TypeError(f"source must be the name of a file or a Catalog, not {type(source).__name__}")
+    catalog = source if isinstance(source, Catalog) else read_for_fit(source)
+    if not catalog._instants:
+        raise ValueError("a fit needs dates, and these states have none; give the table an epoch column")
+    options = {"epoch": epoch, "threads": threads, "executor": executor, "max_steps": _MOST_STEPS}
+    job, x = _starting_job(catalog, forces, options | ({} if tol is None else {"tol": tol}))
+    objects = rows_by_object(catalog) if len(catalog) else []
+    lasts = np.array([rows[-1] for rows in objects], int)
+    solution, dates, done = Solution.failed(x[lasts], Cause.HAD_TOO_LITTLE_DATA), catalog._instants[lasts], 0
+    parts = make_parts(catalog, objects, job, x, tol) if objects else iter(())
+    results = on_executor(fit_part, parts, executor) if executor else _here(parts, job.threads)
+    with each_warning_once(), progress_bar(progress) as show, closing(results):
+        for places, part, ends in results:
+            solution.put(places, part)
+            dates.whole[places], dates.fraction[places], done = ends.whole, ends.fraction, done + len(places)
+            if show:
+                show(done / len(objects))
+    if failed := np.count_nonzero(solution.cause):
+        counts = {text: np.count_nonzero(solution.cause == cause) for cause, text in _CAUSES.items()}
+        causes = ", ".join(f"{count:,} {text}" for text, count in counts.items() if count)
+        warn(f"{failed:,} of {len(objects):,} objects keep their unfitted states and have NaN for rms: {causes}")
+    return _fitted_catalog(catalog[lasts], job.part(lasts), x[lasts], solution, dates)
