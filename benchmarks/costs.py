@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import timeit
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -53,6 +54,21 @@ def files(options):
             }
             rates = (f"{kind} {1 / seconds:.2f}" for kind, seconds in best_times(runs, rounds=3).items())
             print(f"writing {objects} objects, million rows a second: {', '.join(rates)}")
+
+
+def fit(options):
+    """The catalog's fit, against one propagation over each set's window under the same forces."""
+    catalog = po.read_catalog(catalog_file(options))
+    starts = (catalog.epochs - catalog.epochs.max()) / np.timedelta64(1, "s")
+    with warnings.catch_warnings(action="ignore"):
+        fitted = po.fit(catalog)
+        runs = {
+            "fit": partial(po.fit, catalog),
+            "plain": partial(po.propagate, fitted, starts[:, None] + [-DAY, 3 * DAY]),
+        }
+        best = best_times(runs, rounds=1)
+    print(f"{len(catalog):,} objects: {best['fit']:.1f} s, or {best['fit'] / best['plain']:.1f} propagations")
+    print(f"{np.isnan(fitted.rms).sum()} not fitted; {np.sum(fitted.rms > 10)} with an RMS over 10 km")
 
 
 def cluster(_):
@@ -105,4 +121,4 @@ def latency(_):
     print(f"one orbit, one revolution, warm: {seconds * 1e6:.0f} µs")
 
 
-PARTS = (command, files, cluster, compiling, scaling, latency)
+PARTS = (command, files, fit, cluster, compiling, scaling, latency)

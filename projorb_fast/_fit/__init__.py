@@ -25,9 +25,10 @@ from .._support.progress import progress_bar
 from .._support.warning import each_warning_once, held_warnings, warn
 from .arcs import Cause, Solution
 from .parts import Fitted, Part, fit_part, make_parts, rows_by_object
-from .unknowns import COEFFICIENTS, STATE, TYPICAL, fitted_coefficients
+from .unknowns import COEFFICIENTS, STATE, TYPICAL, fitted_coefficients, norm
 
 _MOST_STEPS = 1_000_000
+_POOR = 2e-3  # RMS, as a share of the radius
 _CAUSES = {
     Cause.DIVERGED: "diverged or stayed far from their data",
     Cause.CAME_DOWN: "came down",
@@ -86,6 +87,22 @@ def _fitted_catalog(latest: Catalog, job: Job, x: Floats, solution: Solution, da
     return fitted
 
 
+def _warn_of(solution: Solution) -> None:
+    notes, fitted = [], solution.cause == Cause.FITTED
+    if failed := np.count_nonzero(~fitted):
+        counts = {text: np.count_nonzero(solution.cause == cause) for cause, text in _CAUSES.items()}
+        causes = ", ".join(f"{count:,} {text}" for text, count in counts.items() if count)
+        notes.append(f"{failed:,} of {len(fitted):,} objects keep their unfitted states and have NaN for rms: {causes}")
+    from_positions = fitted & np.isfinite(solution.covariance[:, 0, 0])
+    if len(poor := solution.rms[from_positions & (solution.rms > _POOR * norm(solution.x))]):
+        notes.append(
+            f"{len(poor):,} of {len(fitted):,} orbits miss their positions by up to {poor.max():,.0f} km RMS; "
+            "if there is a manoeuvre among them, add it to the forces or fit the positions after it"
+        )
+    if notes:
+        warn("; ".join(notes))
+
+
 def fit(
     source: str | os.PathLike[str] | Catalog,
     forces: Iterable[Force] | None = None,
@@ -128,8 +145,5 @@ def fit(
             dates.whole[places], dates.fraction[places], done = ends.whole, ends.fraction, done + len(places)
             if show:
                 show(done / len(objects))
-    if failed := np.count_nonzero(solution.cause):
-        counts = {text: np.count_nonzero(solution.cause == cause) for cause, text in _CAUSES.items()}
-        causes = ", ".join(f"{count:,} {text}" for text, count in counts.items() if count)
-        warn(f"{failed:,} of {len(objects):,} objects keep their unfitted states and have NaN for rms: {causes}")
+    _warn_of(solution)
     return _fitted_catalog(catalog[lasts], job.part(lasts), x[lasts], solution, dates)

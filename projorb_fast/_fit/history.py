@@ -19,7 +19,7 @@ from .unknowns import COUNT, DRAG, decay_per_coefficient, energy, norm, nudges, 
 
 _OLDEST, _CLOSEST = 14 * DAY, 0.25 * DAY  # of the sets that are used, and between them
 _SLOWEST = 1e-12  # km/s for 1 m²/kg, below which no history shows any drag
-_SWING, _FADING, _KEPT = 0.35, 5.0, 0.5  # the passing part's size and days, and the share of it that is forecast
+_SWING, _FADING, _KEPT = 0.35, 5.0, 0.6  # the passing part's size and days, and the share of it that is forecast
 # Sigmas: km, and a share of a day's decay. Of a set's semi-major axis, and of the day's decay that its B* stands for.
 _AXIS_NOISE, _DECAY_NOISE = (7e-4, 0.07), (3e-4, 0.15)
 _WANDER, _LEAST_SWING = 1e-3, 1e-4  # km in a day, of a low orbit's semi-major axis and of its decay
@@ -83,7 +83,8 @@ class _Filter:
         self.mean[rows] += gain * (value - times(self.mean[rows], row))[:, None]
         self.spread[rows] -= gain[:, :, None] * lever[:, None]
 
-    def hop(self, rows: Any, hops: _Hops, drag_before: Floats) -> None:
+    def hop(self, rows: Any, hops: _Hops, drag_before: Floats) -> Any:
+        """Returns which of the rows manoeuvred."""
         fading, slope = np.exp(-np.nan_to_num(hops.days) / _FADING), np.nan_to_num(hops.slope)
         carry, spread = np.tile(np.eye(3), (len(rows), 1, 1)), self.spread[rows]
         carry[:, 0, 1] = carry[:, 0, 2] = slope
@@ -100,6 +101,7 @@ class _Filter:
         spread[jumped, 0, 0] = self.axis_noise[rows[jumped]]
         self.mean[rows], self.spread[rows] = mean, spread
         self.observe(rows[~jumped], (1, 0, 0), 0.0, self.axis_noise)
+        return rows[jumped]
 
 
 def foretold_drag(job: Job, x: Floats, counts: Any) -> Floats:
@@ -112,7 +114,9 @@ def foretold_drag(job: Job, x: Floats, counts: Any) -> Floats:
     for place in range(counts.max()):
         objects = np.flatnonzero(counts > place)
         rows = firsts[objects] + place
+        noise = kalman.drag_noise.copy()
         if place:
-            kalman.hop(objects, _Hops._make(column[rows] for column in hops), x[rows - 1, DRAG])
-        kalman.observe(objects, (0, 1, 1), x[rows, DRAG], kalman.drag_noise)
+            # A manoeuvre often spoils the next B*.
+            noise[kalman.hop(objects, _Hops._make(column[rows] for column in hops), x[rows - 1, DRAG])] *= 4
+        kalman.observe(objects, (0, 1, 1), x[rows, DRAG], noise)
     return np.maximum(kalman.mean[:, 1] + _KEPT * kalman.mean[:, 2], 0.0)

@@ -10,7 +10,7 @@ from .squares import Recipe, least_squares
 from .unknowns import DRAG, STATE, TYPICAL, dot, norm, on_conic, turn_time
 
 FEWEST, MOST = 3, 100_000  # dates; more are thinned evenly
-_FINAL = Recipe(weights=(1.0, 1.0, 1.0), sigma=None, enough=0.01, cheap_slopes=False)
+_FINAL = Recipe(weights=(1.0, 1.0, 1.0), sigma=None, enough=0.01, worst=0.05, cheap_slopes=False)
 _ON_THE_WAY = _FINAL._replace(enough=0.3)
 _GROWTH, _FIRST_POINTS = 6.0, 5
 

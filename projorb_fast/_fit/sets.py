@@ -15,8 +15,9 @@ from .unknowns import DRAG, norm
 # pass for a change of period.
 _BEFORE, _AFTER, _SPACING = DAY, 3 * DAY, 1500.0
 SAMPLES = int((_BEFORE + _AFTER) // _SPACING)
-_RECIPE = Recipe(weights=(1.0, 1 / 9, 1.0), sigma=0.1, enough=0.3, cheap_slopes=True)
+_RECIPE = Recipe(weights=(1.0, 1 / 9, 1.0), sigma=0.1, enough=0.3, worst=0.02, cheap_slopes=True)
 _DECAYED, _LOWEST = 6, 80.0  # SGP4's code, and the height in km under which it means nothing
+_DENSE = 500.0  # km, below which it is the air that ends a set early
 
 
 def _sampled(job: Job, sets: Floats) -> tuple[Arcs, Floats]:
@@ -38,14 +39,16 @@ def _sampled(job: Job, sets: Floats) -> tuple[Arcs, Floats]:
     stop = np.where(ended & (times >= job.starts[:, None]), np.arange(SAMPLES), SAMPLES).min(axis=1, keepdims=True)
     kept = np.arange(len(sets))[:, None], np.clip(first + np.arange(SAMPLES), 0, np.maximum(stop - 1, 0))
     counts = np.maximum(stop - first, 0)[:, 0]
-    cause = np.select([down, counts < SAMPLES // 2], [Cause.CAME_DOWN, Cause.HAD_TOO_LITTLE_DATA], Cause.FITTED)
+    short = counts < SAMPLES // 2
+    down |= short & (norm(job.states) < job.body.radius + _DENSE)
+    cause = np.select([down, short], [Cause.CAME_DOWN, Cause.DIVERGED], Cause.FITTED)
     return Arcs(job, times[kept], positions[kept], counts), cause
 
 
 def _fit(arcs: Arcs, x: Floats, cause: Floats) -> Solution:
     solution, rows = Solution.failed(x, Cause.DIVERGED), np.flatnonzero(cause == Cause.FITTED)
     solution.cause[:], guess = cause, x[rows, DRAG:]
-    doubt = np.c_[3 * guess[:, 0] + 0.3, np.full(len(rows), 0.1)]
+    doubt = np.c_[3 * guess[:, 0] + 0.3, np.full(len(rows), 0.01)]  # SGP4 has no sunlight to tell of
     if len(rows):
         solution.put(rows, least_squares(arcs.part(rows), x[rows], guess, doubt, _RECIPE))
     return solution

@@ -11,7 +11,6 @@ from .steps import Guess, inverse, step, times
 from .unknowns import COUNT, DRAG, STATE, fitted_coefficients, moved, norm, nudges, turn_time
 
 _MOST_ROUNDS, _SHORTEST_STEP = 20, 1 / 50
-_WORST_RMS = 0.02  # of the radius: an orbit further than this from its data is not theirs
 _LOW = 2200.0  # s for a radian at the highest point, below which J2 alone gives good slopes
 
 
@@ -21,6 +20,7 @@ class Recipe(NamedTuple):
     weights: tuple[float, float, float]  # radial, along the track and normal
     sigma: float | None  # km, of one whole arc; None where the residuals are independent, and tell their own size
     enough: float  # the share of the residual below which a step is the last
+    worst: float  # RMS, as a share of the radius: an orbit further than this from its data is not theirs
     cheap_slopes: bool
 
 
@@ -135,6 +135,6 @@ class _Iteration:
 def least_squares(arcs: Arcs, x: Floats, guess: Floats, doubt: Floats, recipe: Recipe) -> Solution:
     """Fit from the unknowns x (n, 8). `guess` and `doubt` (n, 2) are the coefficients and their sigmas without data."""
     solution = _Iteration(arcs, x, guess, doubt, recipe).run()
-    astray = ~(solution.rms < _WORST_RMS * norm(x[:, :3])) | ~np.isfinite(solution.x).all(axis=1)
+    astray = ~(solution.rms < recipe.worst * norm(x[:, :3])) | ~np.isfinite(solution.x).all(axis=1)
     solution.cause[astray & (solution.cause == Cause.FITTED)] = Cause.DIVERGED
     return solution

@@ -33,7 +33,7 @@ def test_npz(tmp_path):
     with np.load(tmp_path / "o.npz") as saved:
         np.testing.assert_array_equal(saved["states"], po.propagate(catalog, times, epoch="2026-03-20").states)
         assert (saved["times"].tolist(), saved["ids"].tolist()) == (times, catalog.ids.tolist())
-        assert (saved["format_version"], saved["frame"], saved["epoch"]) == (1, "GCRF", "2026-03-20T00:00:00")
+        assert (saved["format_version"], saved["frame"], saved["epoch"]) == (2, "GCRF", "2026-03-20T00:00:00")
         assert (saved["forces"].tolist(), saved["status"].tolist()) == (["J2()"], [0] * 200)
 
 

@@ -136,8 +136,8 @@ def test_format_version_1_opens():
 
 def test_a_later_format_is_named(tmp_path):
     with np.load(SAMPLES / "format_1.npz") as stored:
-        np.savez(tmp_path / "a.npz", **dict(stored, format_version=2))
-    with pytest.raises(ValueError, match="format_version is 2"):
+        np.savez(tmp_path / "a.npz", **dict(stored, format_version=3))
+    with pytest.raises(ValueError, match="format_version is 3"):
         po.load_result(tmp_path / "a.npz")
 
 

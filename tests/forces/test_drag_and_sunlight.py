@@ -6,12 +6,15 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 import projorb_fast as po
+from element_sets import element_set, read_sets, sgp4_states
 from support import (
     EXAMPLE,
+    J2,
     MU,
     RADIUS,
     from_classical,
     miss,
+    radius,
     scipy_orbit,
 )
 
@@ -72,16 +75,39 @@ def test_msis_follows_the_sun():
     assert 9e-12 < density_at(400, po.Msis(250, 45)) < 2e-11
 
 
-def test_a_catalog_supplies_drag_from_bstar():
+def test_a_catalog_supplies_its_drag():
     catalog = po.read_catalog(EXAMPLE)[:3]
     assert catalog.cd_area_over_mass[0] == pytest.approx(2 * 0.14031e-3 / (2.461e-5 * 6378.135), rel=1e-4)
-    catalog.cd_area_over_mass[1:] = -0.01, np.nan
+    catalog.cd_area_over_mass[:] = 0.03, -0.01, np.nan
     with pytest.warns(po.ProjorbWarning) as caught:
         result = po.propagate(catalog, 86400, forces=[po.Drag()])
     assert "negative B*" in str(caught[0].message)
     assert result.status.tolist() == [0, 0, po.Status.INVALID_STATE]
-    expected = po.propagate(catalog, 86400, forces=[po.Drag([catalog.cd_area_over_mass[0], 0, 0])])
+    expected = po.propagate(catalog, 86400, forces=[po.Drag([0.03, 0, 0])])
     np.testing.assert_array_equal(result.states[:2], expected.states[:2])
+
+
+@pytest.mark.parametrize("air", [None, po.Exponential(3e-12, 400, 55), po.Msis(80, 4)], ids=["table", "one", "msis"])
+@pytest.mark.parametrize("e", [0.001, 0.02, 0.7])
+def test_bstar_decays_an_orbit_as_fast_as_sgp4(tmp_path, air, e):
+    heights = np.array([350, 450, 600, 800, 1100])
+    sets = [element_set(k, (RADIUS + height) / (1 - e), e, 20 * k + 25, 1e-4) for k, height in enumerate(heights)]
+    catalog, days = read_sets(tmp_path, sets), 86400 * np.linspace(1.5, 2.5, 300)
+    free, dragged = (po.propagate(catalog, days, forces=[po.J2(), po.Drag(ratio, air)]) for ratio in (0.0, None))
+    ours = np.mean(semi_major_axis(free.states) - semi_major_axis(dragged.states), axis=1)
+    theirs = []
+    for k, record in enumerate(sets):
+        without = element_set(k, (RADIUS + heights[k]) / (1 - e), e, 20 * k + 25, 0.0)
+        axes = [semi_major_axis(sgp4_states(each, days)) for each in (without, record)]
+        theirs.append(np.mean(axes[0] - axes[1]))
+    np.testing.assert_allclose(ours, theirs, rtol=0.2)
+
+
+def semi_major_axis(states):
+    """From the energy with J2's share, which does not swing along the orbit."""
+    r = radius(states)
+    oblate = 0.5 * J2 * (RADIUS / r) ** 2 * (3 * (states[..., 2] / r) ** 2 - 1)
+    return 1 / (2 * (1 - oblate) / r - radius(states[..., 3:]) ** 2 / MU)
 
 
 @pytest.mark.parametrize("formulation", ["projective", "mee-longitude"])
