@@ -12,7 +12,10 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.append(str(ROOT / "tests"))
 
 from cases import solve  # noqa: E402
+from hard_orbits import EPOCH, flybys, past_the_moon, transfer_orbits  # noqa: E402
 from support import CASES, miss  # noqa: E402
+
+TOLS = (1e-8, 1e-10, 1e-13)
 
 
 def reference_cases():
@@ -24,6 +27,23 @@ def reference_cases():
             worst[group] = np.maximum(worst.get(group, 0), misses)
     for group, (default, tight) in worst.items():
         print(f"| {group} | {default:.2g} | {tight:.2g} |")
+
+
+def hard_cases():
+    def worst(states, span, forces, truth):
+        misses = (
+            miss(po.propagate(states, span, epoch=EPOCH, forces=forces, tol=tol).states[:, :3], truth) for tol in TOLS
+        )
+        return " | ".join(f"{1e3 * km.max():.2g}" for km in misses)
+
+    for apogee in (2000, 35786, 150_000):
+        for name, forces in {"70×70": [po.Gravity(70)], "J2 and drag": [po.J2(), po.Drag(0.02)]}.items():
+            states = transfer_orbits(64, apogee)
+            truth = po.propagate(states, 3 * 86400, epoch=EPOCH, forces=forces, formulation="cowell", step=1.0).states
+            print(f"| {name}, apogee {apogee:,} km | {worst(states, 3 * 86400, forces, truth[:, :3])} |")
+    states = flybys(64)
+    truth, impacts = map(np.array, zip(*(past_the_moon(state, 2 * 86400) for state in states), strict=True))
+    print(f"| lunar flybys | {worst(states[np.isnan(impacts)], 2 * 86400, [po.Moon()], truth[np.isnan(impacts)])} |")
 
 
 def iss(path):
@@ -52,6 +72,7 @@ def iss(path):
 
 if __name__ == "__main__":
     reference_cases()
+    hard_cases()
     file = Path(sys.argv[1] if len(sys.argv) > 1 else ROOT.parent / "shared/data/oem/ISS.OEM_J2K_EPH_20230329.txt")
     if file.exists():
         iss(file)

@@ -26,8 +26,6 @@ def fit_first(catalog: Catalog, options: dict[str, Any]) -> Catalog:
     """Takes the forces out of a command's options, since the fitted catalog carries them."""
     from .._fit import fit
 
-    if catalog.rms is not None:
-        raise ValueError("the file holds orbits that are fitted already; leave --fit out, or give the original file")
     own = {name: options.get(name) for name in ("epoch", "threads", "executor")}
     return fit(catalog, options.pop("forces"), progress=sys.stderr.isatty(), **own)
 
@@ -48,8 +46,9 @@ def fit_lines(catalog: Catalog, epoch: str | None) -> list[str]:
         return [f"fitted    {len(good):,} of {len(catalog):,}{sizes}"]
     if not (epoch and catalog._instants and (rows := catalog._from_sets()).any()):
         return []
-    days = (parse_date(epoch, "epoch") - catalog._instants[rows]).max() / DAY
-    age = f"; the oldest set is {days:,.0f} days old" if days > _OLD_DAYS else ""
+    days = max((parse_date(epoch, "epoch") - catalog._instants[rows]) / DAY, key=abs)
+    age = f"; the oldest set is {days:,.0f} days old" if days > 0 else f"; a set is from {-days:,.0f} days later"
+    age = age if abs(days) > _OLD_DAYS else ""
     return [f"note      unfitted element sets drift by kilometres a day, which --fit mends{age}"]
 
 

@@ -62,10 +62,23 @@ class Sampler:
         return 6 + sum(bool(size) + 2 * bool(angle) for size, angle in map(self._sigmas, self.nominal.forces))
 
     def draws(self, first: int, count: int) -> Floats:
-        """(count, dimensions), for the samples from `first` on, which is a multiple of BLOCK."""
+        """(count, dimensions), for the samples from `first` on, which is a multiple of BLOCK.
+
+        Each has mean 0 and variance 1, and acts linearly on what it spreads.
+        """
         blocks = range(first // BLOCK, -(-(first + count) // BLOCK))
         streams = (np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block,))) for block in blocks)
-        return np.concatenate([stream.standard_normal((self.dimensions, BLOCK)).T for stream in streams])[:count].copy()
+        draws = np.concatenate([stream.standard_normal((self.dimensions, BLOCK)).T for stream in streams])[
+            :count
+        ].copy()
+        column = 6
+        for size, angle in map(self._sigmas, self.nominal.forces):
+            if size:
+                # Log-normal, so that no draw turns a force round.
+                width = np.sqrt(np.log1p(size * size))
+                draws[:, column] = np.expm1(width * draws[:, column] - 0.5 * width * width) / size
+            column += bool(size) + 2 * bool(angle)
+        return draws
 
     def job(self, draws: Floats) -> Job:
         """One orbit for each row of draws, on one thread."""
@@ -79,9 +92,7 @@ class Sampler:
             value = getattr(force._part(0), field)
             factor = np.ones(len(draws))
             if size:
-                # Log-normal with mean 1, so that no draw turns a force round.
-                width = np.sqrt(np.log1p(size * size))
-                factor, column = np.exp(width * draws[:, column] - 0.5 * width * width), column + 1
+                factor, column = 1 + size * draws[:, column], column + 1
             if angle:
                 value, column = _tilted(value, angle * draws[:, column : column + 2]), column + 2
             forces[place] = force._with(**{field: value * (factor[:, None] if np.ndim(value) else factor)})

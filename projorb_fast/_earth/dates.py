@@ -68,6 +68,13 @@ class Instant:
         second = np.timedelta64(1, "s")
         return Instant.from_utc((seconds - _ORIGIN) / second, (dates - seconds) / second)
 
+    @staticmethod
+    def from_astropy(time: Any) -> Instant:
+        """From a `Time` in any scale."""
+        tai = time.tai
+        days = np.floor(tai.jd1 - _ORIGIN_JD)
+        return Instant(days * DAY, 0.0 * days) + (tai.jd1 - _ORIGIN_JD - days) * DAY + tai.jd2 * DAY
+
     def __add__(self, seconds: Any) -> Instant:
         whole = np.floor(seconds)
         return Instant(self.whole + whole, self.fraction + (seconds - whole))
@@ -136,6 +143,8 @@ def calendar_seconds(text: str, system: str = "UTC") -> tuple[float, float, bool
     if not match:
         raise ValueError(f"{text[:60]!r} is not an ISO 8601 date such as 2026-03-20T12:00:00")
     year, month, day, day_of_year, hour, minute, second, fraction, sign, zone_hour, zone_minute = match.groups("")
+    if system != "UTC" and text.strip().upper().endswith("UTC"):
+        raise ValueError(f"{text[:60]!r} says UTC, but the time system is {system}")
     leap = second == "60"
     try:
         clock = int(hour or 0), int(minute or 0), int(second or 0) - leap
@@ -155,7 +164,11 @@ def calendar_seconds(text: str, system: str = "UTC") -> tuple[float, float, bool
 
 
 def parse_date(value: Any, name: str) -> Instant:
-    """One date from ISO text, a `datetime` or a `datetime64`; UTC unless it carries a zone."""
+    """One date from ISO text, a `datetime`, a `datetime64` or astropy's `Time`; UTC unless it says otherwise."""
+    if isinstance(value, Instant):
+        return value
+    if hasattr(value, "jd1") and np.ndim(value.jd1) == 0:
+        return Instant.from_astropy(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, datetime) and value.tzinfo:

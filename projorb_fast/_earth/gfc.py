@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.text import read_lines
+from .._support.warning import warn
 
 
 class Harmonics(NamedTuple):
@@ -31,6 +32,8 @@ def _normalisation(n: int, m: int) -> float:
 def _constants(header: dict[str, str], degree: int) -> tuple[float, float, bool]:
     """μ, the radius, and whether the coefficients are normalised."""
     gravity = next((key for key in header if key.endswith("gravity_constant")), "earth_gravity_constant")
+    if (product := header.get("product_type", "gravity_field")) != "gravity_field":
+        raise ValueError(f"its product_type is {product[:40]!r}, not gravity_field")
     if missing := [key for key in (gravity, "radius", "max_degree") if key not in header]:
         raise ValueError(f"the header has no {missing[0]}")
     if int(header["max_degree"]) < degree:
@@ -40,8 +43,8 @@ def _constants(header: dict[str, str], degree: int) -> tuple[float, float, bool]
     return 1e-9 * _number(header[gravity]), 1e-3 * _number(header["radius"]), norm == "fully_normalized"
 
 
-def read_gfc(path: Path, degree: int) -> Harmonics:
-    """The field up to `degree`. It is read by the line, since such files run to hundreds of megabytes."""
+def read_gfc(path: Path, degree: int, order: int) -> Harmonics:
+    """The field up to `degree` and `order`. It is read by the line, since such files run to hundreds of megabytes."""
     header: dict[str, str] = {}
     constants, coefficients = None, np.full((degree + 1, degree + 1), np.nan, complex)
     for number, line in enumerate(read_lines(path), start=1):
@@ -50,6 +53,8 @@ def read_gfc(path: Path, degree: int) -> Harmonics:
             if constants is None:
                 if key.startswith("end_of_head"):
                     constants = _constants(header, degree)
+                elif key.startswith("begin_of_head"):
+                    header.clear()  # what came before is prose
                 elif words:
                     header[key] = words[0]
             elif key in ("gfct", "trnd", "dot", "acos", "asin"):
@@ -69,7 +74,9 @@ def read_gfc(path: Path, degree: int) -> Harmonics:
     if constants is None:
         raise ValueError(f"{path} is not an ICGEM file: it has no end_of_head line")
     for n, m in np.argwhere(np.tril(np.isnan(coefficients))):
-        if n >= 2:
+        if n >= 2 and m <= order:
             raise ValueError(f"{path} has no coefficient of degree {n} and order {m}; is it cut short?")
+    if key == "gfc" and not line[-1].isspace():
+        warn(f"{path}, line {number}: the file has no last line end, so it may be cut in the middle of a number")
     coefficients[0, 0] = 0
     return Harmonics(*constants[:2], np.nan_to_num(coefficients))

@@ -1,4 +1,4 @@
-"""UT1 and polar motion, from the IERS table that `astropy-iers-data` installs."""
+"""UT1 and polar motion, from the IERS tables that `astropy-iers-data` installs."""
 
 from functools import cache
 from pathlib import Path
@@ -27,17 +27,33 @@ def _table() -> tuple[Floats, Floats, Floats, Floats]:
     return utc + tai_minus_utc, ut1_minus_utc - tai_minus_utc, x * erfa.DAS2R, y * erfa.DAS2R
 
 
+@cache
+def _early_table() -> list[Floats]:
+    """The same from 1962 on, for the years before the other starts."""
+    day, x, y, ut1_minus_utc = np.loadtxt(astropy_iers_data.IERS_B_FILE, usecols=(4, 5, 6, 7)).T
+    utc = (day - _MJD_2000) * DAY
+    tai = Instant.from_utc(utc, 0.0).seconds()
+    return [tai, ut1_minus_utc - (tai - utc), x * erfa.DAS2R, y * erfa.DAS2R]
+
+
 def ut1_and_polar_motion(when: Instant) -> list[Floats]:
-    """UT1 - TAI, x and y. Outside the table, the values at its nearer end."""
-    seconds, *columns = _table()
-    return [np.interp(when.seconds(), seconds, column) for column in columns]
+    """UT1 - TAI, x and y. After the tables, their last values; before them, UT1 is taken for UTC."""
+    (seconds, *columns), now = _table(), when.seconds()
+    values = [np.interp(now, seconds, column) for column in columns]
+    if np.any(early := now < seconds[0]):
+        seconds, *columns = _early_table()
+        older = [np.interp(now, seconds, column) for column in columns]
+        older[0] = np.where(now < seconds[0], now - Instant.from_utc(now, 0.0).seconds(), older[0])
+        values = [np.where(early, *pair) for pair in zip(older, values, strict=True)]
+    return values
 
 
 def warn_outside_table(when: Instant) -> None:
     first, last = _table()[0][[0, -1]]
-    if np.any((when.seconds() < first) | (when.seconds() > last)):
-        span = " to ".join(Instant(end, 0.0).text()[:10] for end in (first, last))
+    if np.any(when.seconds() > last):
         warn(
-            f"Earth's orientation is tabulated from {span}, and its end values stand in outside that: Earth-fixed "
-            "places may be off by 400 m or more. Upgrading astropy-iers-data extends the table"
+            f"Earth's orientation is tabulated up to {Instant(last, 0.0).text()[:10]}, and its last values stand in "
+            "after that: Earth-fixed places may be off by 400 m or more. Upgrading astropy-iers-data extends the table"
         )
+    if np.any(when.seconds() < first) and np.any(when.seconds() < _early_table()[0][0]):
+        warn("Earth's orientation is not tabulated before 1962, so UT1 is taken to be UTC there, which may be 50 m off")

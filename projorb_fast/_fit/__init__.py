@@ -12,7 +12,8 @@ import numpy as np
 
 from .._earth.dates import Instant
 from .._files.read import read_for_fit
-from .._forces.base import Force
+from .._forces.base import Force, check_forces
+from .._forces.custom import Custom
 from .._forces.drag import Drag
 from .._forces.gravity import Gravity
 from .._forces.sun_and_moon import Moon, RadiationPressure, Sun
@@ -24,22 +25,35 @@ from .._support.checks import Floats
 from .._support.progress import progress_bar
 from .._support.warning import each_warning_once, held_warnings, warn
 from .arcs import Cause, Solution
-from .parts import Fitted, Part, fit_part, make_parts, rows_by_object
+from .parts import Fitted, Part, fit_part, last_date, make_parts, rows_by_object
 from .unknowns import COEFFICIENTS, STATE, TYPICAL, fitted_coefficients, norm
 
 _MOST_STEPS = 1_000_000
-_POOR = 2e-3  # RMS, as a share of the radius
+_POOR, _UNFOLLOWED = 5e-4, 0.02  # RMS from positions and from a set, as a share of the radius
 _CAUSES = {
     Cause.DIVERGED: "diverged or stayed far from their data",
     Cause.CAME_DOWN: "came down",
-    Cause.HAD_TOO_LITTLE_DATA: "had too little data (an element set or three dated positions are needed)",
+    Cause.HAD_TOO_LITTLE_DATA: "had too little data (an element set, or three dated positions under one id; "
+    "pass a stored run by its name)",
 }
 
 
-def _starting_job(catalog: Catalog, forces: Any, options: dict[str, Any]) -> tuple[Job, Floats]:
+def _for_rows(force: Force, objects: list[Any]) -> Force:
+    """A value for each object goes to each of its rows."""
+    counts = list(map(len, objects))
+    if not objects or {*map(len, force._varying().values())} != {len(objects)}:
+        return force
+    return force._part(np.repeat(np.arange(len(objects)), counts)[np.argsort(np.concatenate(objects))])
+
+
+def _starting_job(catalog: Catalog, objects: list[Any], forces: Any, options: dict[str, Any]) -> tuple[Job, Floats]:
     """With the unknowns (n, 8) of every row."""
     if forces is None and catalog._forces is None:
         forces = [Gravity(8), Sun(), Moon(), Drag(), RadiationPressure()]
+    if forces is not None:
+        forces = [_for_rows(force, objects) for force in check_forces(forces)]
+        if options["epoch"] is None and any(force._breaks() or isinstance(force, Custom) for force in forces):
+            options["epoch"] = last_date(catalog)
     known = catalog[:]
     for name in COEFFICIENTS.values():
         setattr(known, name, np.where(np.isnan(getattr(known, name)), TYPICAL, getattr(known, name)))
@@ -77,8 +91,7 @@ def _fitted_catalog(latest: Catalog, job: Job, x: Floats, solution: Solution, da
         covariances=None if np.isnan(covariances).all() else covariances,
         **{name: getattr(latest, name) for name in COEFFICIENTS.values()} | found,
     )
-    # The coefficients stand once, in the catalog's columns.
-    fitted.forces = [force._with(**dict.fromkeys(found.keys() & vars(force))) for force in job.forces]
+    fitted.forces = [force._unfilled() for force in job.forces]
     fitted.rms, fitted._origin = np.where(good, solution.rms, np.nan), job.epoch
     if "cd_area_over_mass" not in found:
         # `Drag()` still needs them to read B*. With no date, they no longer pass for the source of the states.
@@ -99,6 +112,10 @@ def _warn_of(solution: Solution) -> None:
             f"{len(poor):,} of {len(fitted):,} orbits miss their positions by up to {poor.max():,.0f} km RMS; "
             "if there is a manoeuvre among them, add it to the forces or fit the positions after it"
         )
+    if climbing := np.count_nonzero(fitted & ~from_positions & (solution.rms > _UNFOLLOWED * norm(solution.x))):
+        notes.append(
+            f"{climbing:,} sets have a negative B* too large to follow, so their orbits coast and have a large rms"
+        )
     if notes:
         warn("; ".join(notes))
 
@@ -118,8 +135,9 @@ def fit(
     Args:
         source: a file or a `Catalog`. Rows with one id are one object. A file of positions needs no velocities.
         forces: by default the catalog's own, or else 8×8, Sun, Moon, drag and sunlight. The coefficients of `Drag`
-            and `RadiationPressure` are fitted, from those given as first guesses.
-        epoch: the UTC date that the times of burns count from; by default the catalog's latest.
+            and `RadiationPressure` are fitted, from those given as first guesses. Values that differ by
+            orbit are one for each object.
+        epoch: the UTC date that the times of burns count from; by default that of the latest data.
         tol: as for `propagate`; by default 1e-9 for element sets and 1e-10 for positions.
         threads, executor, progress: as for `propagate`.
 
@@ -130,11 +148,13 @@ def fit(
     if not isinstance(source, Catalog | str | os.PathLike):
         raise TypeError(f"source must be the name of a file or a Catalog, not {type(source).__name__}")
     catalog = source if isinstance(source, Catalog) else read_for_fit(source)
+    if catalog.rms is not None:
+        raise ValueError("these orbits are fitted already, and keep no data to fit again; give the original file")
     if not catalog._instants:
         raise ValueError("a fit needs dates, and these states have none; give the table an epoch column")
     options = {"epoch": epoch, "threads": threads, "executor": executor, "max_steps": _MOST_STEPS}
-    job, x = _starting_job(catalog, forces, options | ({} if tol is None else {"tol": tol}))
-    objects = rows_by_object(catalog) if len(catalog) else []
+    objects = rows_by_object(catalog)
+    job, x = _starting_job(catalog, objects, forces, options | ({} if tol is None else {"tol": tol}))
     lasts = np.array([rows[-1] for rows in objects], int)
     solution, dates, done = Solution.failed(x[lasts], Cause.HAD_TOO_LITTLE_DATA), catalog._instants[lasts], 0
     parts = make_parts(catalog, objects, job, x, tol) if objects else iter(())

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._earth.dates import Instant
-from .._forces.custom import Custom
 from .._forces.maneuvers import Impulse, Thrust
 from .._model.catalog import Catalog
 from .._model.element_sets import EPOCH, MEAN_MOTION
 from .._model.track import Track
 from .._run.job import Job
 from .._support.checks import Floats
+from .._support.warning import held_warnings
 from . import positions, sets
 from .arcs import Cause, Solution
 from .history import feels_drag, foretold_drag, useful_sets
@@ -55,9 +55,24 @@ Fitted = tuple[list[int], Solution, Instant]
 def rows_by_object(catalog: Catalog) -> list[Any]:
     """In order of first appearance; each object's rows in order of date."""
     assert catalog._instants
-    _, firsts, owners = np.unique(catalog.ids, return_index=True, return_inverse=True)
-    order = np.lexsort((catalog._instants.seconds(), firsts[owners]))
-    return np.split(order, np.flatnonzero(np.diff(owners[order])) + 1)
+    keys: list[Any] = catalog.ids.tolist()
+    # A message may withhold its id, and its name too.
+    for row in np.flatnonzero(catalog.ids.astype(str) == "UNKNOWN").tolist():
+        keys[row] = ("UNKNOWN", row if catalog.names[row] in ("", "UNKNOWN") else catalog.names[row])
+    firsts: dict[Any, int] = {}
+    owners = np.array([firsts.setdefault(key, len(firsts)) for key in keys], int)
+    order = np.lexsort((catalog._instants.seconds(), owners))
+    return np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if len(order) else []
+
+
+def last_date(catalog: Catalog) -> Instant | None:
+    """Of any data, which for an ephemeris is not that of the catalog's own state."""
+    latest = catalog._latest()
+    with held_warnings():  # the fit reads them again
+        for read in filter(None, () if catalog._tracks is None else catalog._tracks):
+            if latest and len(later := (dates := read().dates) - latest) and later.max() > 0:
+                latest = dates[later.argmax()]
+    return latest
 
 
 def _track(catalog: Catalog, rows: Any) -> Track | None:
@@ -93,14 +108,14 @@ def make_parts(catalog: Catalog, objects: list[Any], job: Job, x: Floats, tol: f
     dates, from_sets = catalog._instants, catalog._from_sets()
     assert dates
     assert job.epoch
-    seconds, has_own_clock = dates.seconds(), any(isinstance(force, Custom) for force in job.forces)
+    seconds = dates.seconds()
 
     def era(subject: Subject) -> float:
-        return 0.0 if has_own_clock else seconds[subject.rows[-1]] // _ERA * _ERA
+        return seconds[subject.rows[-1]] // _ERA * _ERA
 
     def rebased(subject: Subject, rows: Any, starts: Instant) -> Job:
         assert job.epoch
-        epoch, part = job.epoch if has_own_clock else Instant(era(subject), 0.0), job.part(rows)
+        epoch, part = Instant(era(subject), 0.0), job.part(rows)
         forces = tuple(force._delayed(job.epoch - epoch) for force in part.forces)
         return replace(part, epoch=epoch, starts=starts - epoch, forces=forces)
 

@@ -16,7 +16,7 @@ from projorb_kernels.forces.base import Force as Kernel
 from .._earth.body import Body
 from .._earth.dates import Instant
 from .._earth.frames import true_pole
-from .._model.catalog import Catalog
+from .._model.catalog import Catalog, Objects
 from .._support.checks import Floats, finite, floats, number
 from .text import PER_ORBIT
 
@@ -30,6 +30,7 @@ class Scene:
     starts: Any  # one float, or one per orbit
     span: tuple[float, float]  # the earliest and latest time that any orbit reaches
     first_state: Floats
+    solid: bool  # whether surfaces stop an orbit
 
     @cached_property
     def pole(self) -> list[Floats]:
@@ -63,6 +64,14 @@ class Force:
     def _completed(self, catalog: Catalog | None) -> Force:
         """With what was left out taken from the catalog."""
         return self
+
+    def _unfilled(self) -> Force:
+        """With its coefficient left to the catalog's column, so that it stands in one place."""
+        return self._with(**dict.fromkeys(vars(self).keys() & Objects._fields))
+
+    def _breaks(self) -> list[float]:
+        """The times at which it starts, stops or strikes."""
+        return []
 
     def _delayed(self, seconds: float) -> Force:
         """With its times this much later."""

@@ -74,7 +74,7 @@ class Custom(Force):
 
     function: Callable[..., Any]
     params: Any = ()
-    _per_orbit = {"params": 1}
+    _per_orbit, _delay = {"params": 1}, 0.0
 
     def __post_init__(self) -> None:
         self._set(function=getattr(self.function, "py_func", self.function))
@@ -83,12 +83,15 @@ class Custom(Force):
         params = np.atleast_1d(floats(self.params, "params"))
         self._set(params=per_orbit(params, "params", params.shape[-1]))
 
+    def _delayed(self, seconds: float) -> Force:
+        return self._with(_delay=self._delay + seconds)
+
     def _term(self, scene: Scene) -> Term:
         if (key := _identity(self.function)) not in _compiled:
             _compiled.setdefault(key, _compile(self.function))
         scalar, each_lane = _compiled[key]
         self._try_out(scalar, scene)
-        table = np.array([each_lane.address], np.int64).view(float)
+        table = np.r_[np.array([each_lane.address], np.int64).view(float), self._delay]
         return Term(custom.Custom(self.params.shape[-1]), list(self.params.T), table)
 
     def _try_out(self, scalar: Any, scene: Scene) -> None:
@@ -98,7 +101,11 @@ class Custom(Force):
             return
         try:
             returned = len(
-                scalar(float(np.ravel(scene.starts)[0]), *scene.first_state.reshape(2, 3).copy(), params[0].copy())
+                scalar(
+                    float(np.ravel(scene.starts)[0] - self._delay),
+                    *scene.first_state.reshape(2, 3).copy(),
+                    params[0].copy(),
+                )
             )
         except IndexError:
             raise ValueError(f"{name} reads past the end of an array; params has {params.shape[1]} numbers") from None

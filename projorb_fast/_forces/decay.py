@@ -13,7 +13,8 @@ from .._support.checks import Floats
 from .atmospheres import Profile
 
 _POINTS = 24
-_HIGHEST_PERIGEE = 2500.0  # km; above it there is no air to match
+_LOWEST_PERIGEE, _HIGHEST_PERIGEE = 100.0, 2500.0  # km; outside them SGP4's decay means nothing
+_ECCENTRIC, _MOST_GAIN = 0.1, 50.0
 _PART = 4096
 
 
@@ -42,7 +43,12 @@ def _matched(sets: Floats, profile: Profile) -> Floats:
     for row, own in enumerate(elements):
         _, states[row, :, :3], states[row, :, 3:] = own._replace(bstar=0.0).teme_states(seconds[row])
     with np.errstate(all="ignore"):
-        return np.array([own.bstar * own.decay_per_bstar() for own in elements]) / decay_rates(states, weights, profile)
+        ratios = np.array([own.decay_per_bstar() for own in elements]) / decay_rates(states, weights, profile)
+    # The Sun and the Moon move an eccentric orbit's perigee, where an extreme value would then do harm.
+    plain = CD_AREA_OVER_MASS_PER_BSTAR
+    return sets[:, BSTAR] * np.where(
+        sets[:, ECCENTRICITY] > _ECCENTRIC, np.clip(ratios, plain, _MOST_GAIN * plain), ratios
+    )
 
 
 def matched_to_sgp4(ratios: Floats, sets: Floats, profile: Profile) -> Floats:
@@ -50,7 +56,8 @@ def matched_to_sgp4(ratios: Floats, sets: Floats, profile: Profile) -> Floats:
     if not sets.size:
         return ratios
     axis = np.cbrt(EARTH.mu * (DAY / (2 * np.pi * sets[:, MEAN_MOTION])) ** 2)
-    low = axis * (1 - sets[:, ECCENTRICITY]) < EARTH.radius + _HIGHEST_PERIGEE
+    perigee = axis * (1 - sets[:, ECCENTRICITY]) - EARTH.radius
+    low = (perigee > _LOWEST_PERIGEE) & (perigee < _HIGHEST_PERIGEE)
     rows, ratios = (
         np.flatnonzero(low & (ratios > 0) & (ratios == CD_AREA_OVER_MASS_PER_BSTAR * sets[:, BSTAR])),
         ratios.copy(),

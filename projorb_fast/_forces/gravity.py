@@ -95,7 +95,7 @@ class Gravity(Force):
                 f"degree must be at most {_BUILT_IN_DEGREE}, or {_HIGHEST_DEGREE} with a .gfc file; not {degree}"
             )
         if self.file and "_harmonics" not in vars(self):
-            self._set(_harmonics=read_gfc(Path(self.file), degree))
+            self._set(_harmonics=read_gfc(Path(self.file), degree, order))
         mu, radius, coefficients = vars(self).get("_harmonics") or _egm2008()
         if max(abs(mu / EARTH.mu - 1), abs(radius / EARTH.radius - 1)) > 5e-3:
             raise ValueError(

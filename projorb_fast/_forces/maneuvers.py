@@ -10,9 +10,11 @@ from projorb_kernels.forces import thrust
 from projorb_kernels.geometry.vectors import Vector
 
 from .._support.checks import Floats, choice, number
+from .._support.warning import warn
 from .base import Force, Scene, Term, per_orbit
 
 _FRAMES = ("rtn", "inertial")
+_UNSTATED = float("-inf")  # told by its identity from one that is passed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,7 +26,7 @@ class Thrust(Force):
 
     acceleration: Any
     frame: str = "rtn"
-    start: float = -math.inf
+    start: float = _UNSTATED
     stop: float = math.inf
     _per_orbit = {"acceleration": 1}
 
@@ -32,16 +34,25 @@ class Thrust(Force):
         self._set(
             acceleration=per_orbit(self.acceleration, "acceleration", 3), frame=choice(self.frame, "frame", _FRAMES)
         )
+        self._set(_has_start=not (self.start is _UNSTATED or self.start is None))
         for name, unbounded in (("start", -math.inf), ("stop", math.inf)):
             time = getattr(self, name)
             self._set(**{name: unbounded if time is None or np.array_equal(time, unbounded) else number(time, name)})
         if self.stop <= self.start:
             raise ValueError(f"stop must be after start, but {self.stop:g} s is not after {self.start:g} s")
 
+    def _breaks(self) -> list[float]:
+        return [time for time in (self.start, self.stop) if math.isfinite(time)]
+
     def _delayed(self, seconds: float) -> Force:
         return self._with(start=float(self.start + seconds), stop=float(self.stop + seconds))
 
     def _term(self, scene: Scene) -> Term:
+        if not vars(self)["_has_start"] and np.any(np.less(scene.starts, 0)):
+            warn(
+                "Thrust has no start, so it also acts before time 0, from each object's own epoch on; "
+                "pass start=0, or start=-inf if that is meant"
+            )
         return Term(thrust.Thrust(self.frame == "rtn"), list(self.acceleration.T), None, self.start, self.stop)
 
 
@@ -61,6 +72,9 @@ class Impulse(Force):
         self._set(
             time=number(self.time, "time"), dv=per_orbit(self.dv, "dv", 3), frame=choice(self.frame, "frame", _FRAMES)
         )
+
+    def _breaks(self) -> list[float]:
+        return [self.time]
 
     def _delayed(self, seconds: float) -> Force:
         return self._with(time=float(self.time + seconds))

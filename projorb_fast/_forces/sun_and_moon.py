@@ -18,6 +18,8 @@ from .fits import Quantities, fit_table
 
 _AU = erfa.DAU / 1e3
 _MU_SUN, _MU_MOON = 132712440041.279, 4902.800118
+_SUN_RADIUS, _MOON_RADIUS = 695700.0, 1737.4
+_NEAR_MOON = 120_000.0  # km from the Earth; no one step goes from there to the Moon
 
 
 def _sun(when: Instant) -> list[Floats]:
@@ -30,9 +32,9 @@ def _moon(when: Instant) -> list[Floats]:
     return [_AU * moon[..., k] for k in range(3)]
 
 
-def _table(kernel: Fitted, position: Quantities, scene: Scene, constant: float) -> Floats:
+def _table(kernel: Fitted, position: Quantities, scene: Scene, *constants: float) -> Floats:
     assert scene.epoch is not None
-    table = fit_table(kernel, position, scene, [constant])
+    table = fit_table(kernel, position, scene, constants)
     if any(abs(scene.epoch.seconds() + time) > 36525 * DAY for time in scene.span):
         warn("ERFA's Sun and Moon are meant for the years 1900 to 2100, and slowly lose accuracy outside them")
     return table
@@ -45,17 +47,19 @@ class Sun(Force):
     _counts, _needs_date = "the Sun", True
 
     def _term(self, scene: Scene) -> Term:
-        return Term(ThirdBody(), table=_table(ThirdBody(), _sun, scene, _MU_SUN))
+        return Term(ThirdBody(), table=_table(ThirdBody(), _sun, scene, _MU_SUN, _SUN_RADIUS * scene.solid, 0.3 * _AU))
 
 
 @dataclass(frozen=True, repr=False)
 class Moon(Force):
-    """The Moon as a point mass, with no surface to hit. Needs a date."""
+    """The Moon as a point mass, with a surface at its mean radius. Needs a date."""
 
     _counts, _needs_date = "the Moon", True
 
     def _term(self, scene: Scene) -> Term:
-        return Term(ThirdBody(), table=_table(ThirdBody(), _moon, scene, _MU_MOON))
+        return Term(
+            ThirdBody(), table=_table(ThirdBody(), _moon, scene, _MU_MOON, _MOON_RADIUS * scene.solid, _NEAR_MOON)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

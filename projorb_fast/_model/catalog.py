@@ -65,6 +65,8 @@ class Objects(NamedTuple):
 def _instants(epochs: Any) -> Instant:
     if isinstance(epochs, Instant):
         return epochs
+    if hasattr(epochs, "jd1"):
+        return Instant.from_astropy(epochs.reshape(-1))
     dates = np.atleast_1d(epochs)
     if dates.dtype.kind == "M" and not np.isnat(dates).any():
         return Instant.from_datetime64(dates)

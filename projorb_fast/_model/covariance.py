@@ -18,6 +18,14 @@ def _slack(matrix: Floats) -> float:
     return _LEAST_SLACK
 
 
+def is_definite(matrices: Floats) -> Any:
+    """Which of the symmetric matrices (n, 6, 6) are sound beyond any doubt of rounding."""
+    sigmas = np.sqrt(np.diagonal(matrices, axis1=1, axis2=2))
+    correlations = matrices / (sigmas[:, :, None] * sigmas[:, None])
+    known = np.isfinite(correlations).all(axis=(1, 2), keepdims=True)
+    return np.linalg.eigvalsh(np.where(known, correlations, 0.0))[:, 0] > 1e-14
+
+
 def square_root(covariance: Any) -> Floats:
     """L (6, 6) with L Lᵀ equal to a covariance (6, 6), or to the squares of six sigmas."""
     matrix = finite(covariance, "covariance")

@@ -23,10 +23,11 @@ class Status(IntEnum):
 
 
 _CAUSES = {
-    Status.IMPACT: "fell to min_radius, or started below it",
+    Status.IMPACT: "fell to min_radius or onto the Moon, or started there",
     Status.INVALID_STATE: "a zero position, or NaN or infinity in the state or a force parameter",
     Status.MAX_STEPS: "raise max_steps or loosen tol",
-    Status.STEP_TOO_SMALL: "a collision with the centre, or a force that is not finite",
+    Status.STEP_TOO_SMALL: "a collision with the centre, a force that is not finite, or thrust "
+    "with no angular momentum, where the RTN axes are undefined",
     Status.STEP_TOO_LARGE: "shorten the fixed step",
 }
 

@@ -1,7 +1,8 @@
 """A propagation of any size as a series of chunks of bounded size."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +22,20 @@ class Chunk(NamedTuple):
     states: Floats  # (rows, times, 6); overwritten by the next chunk
 
 
+class Burns(NamedTuple):
+    """Where the motion is not smooth, for an output that others will interpolate."""
+
+    times: Floats  # ascending
+    states_at: Callable[[slice, Floats], Floats]
+    """GCRF states (rows, m, 6) at any ascending times (m,)."""
+
+
 class Stream(ABC):
     """Iterating gives chunks in order of object, then time. `outcome` is complete for those given so far."""
 
     outcome: Outcome
     stm: Floats | None = None
+    burns: Burns | None = None
     shares_times = True  # among the objects
 
     def __init__(self, objects: Objects, setup: Setup, frame: str, time_count: int) -> None:
@@ -55,11 +65,16 @@ class Stream(ABC):
             for piece, times in enumerate(self.times()):
                 yield slice(first, min(first + height, len(self))), piece * CHUNK_TIMES, times
 
+    def in_order(self) -> "Stream":
+        """With ascending times."""
+        return self
+
+    def in_frame(self, times: Floats, states: Floats) -> Floats:
+        epoch = self.setup.epoch
+        return from_gcrf(self.frame, epoch + times, states) if epoch and self.frame != "gcrf" else states
+
     def __iter__(self) -> Iterator[Chunk]:
-        for chunk in self.gcrf_chunks():
-            if self.setup.epoch and self.frame != "gcrf":
-                chunk = chunk._replace(states=from_gcrf(self.frame, self.setup.epoch + chunk.times, chunk.states))
-            yield chunk
+        return (chunk._replace(states=self.in_frame(chunk.times, chunk.states)) for chunk in self.gcrf_chunks())
 
 
 class Stored(Stream):
@@ -78,6 +93,13 @@ class Stored(Stream):
         super().__init__(objects, setup, frame, times.shape[-1])
         self.all_times, self.states, self.outcome, self.stm = times, states, outcome, stm
         self.shares_times = times.ndim == 1
+
+    def in_order(self) -> Stream:
+        if (np.diff(self.all_times) >= 0).all():
+            return self
+        ordered, order = copy(self), np.argsort(self.all_times)
+        ordered.all_times, ordered.states = np.sort(self.all_times), self.states[np.arange(len(self))[:, None], order]
+        return ordered
 
     def _pieces(self, times: Floats) -> Iterator[Floats]:
         return (times[first : first + CHUNK_TIMES] for first in range(0, self.time_count, CHUNK_TIMES))

@@ -10,14 +10,15 @@ import numpy as np
 from projorb_kernels.integrators.layout import Record
 
 from .._earth.frames import FRAMES, from_gcrf, geodetic
-from .._files.read.npz import read_propagation
+from .._files.read.npz import read_propagation, restored_forces
 from .._files.write import write
 from .._model.catalog import Objects
 from .._model.setup import Setup
 from .._model.status import Outcome
-from .._model.stream import Stored
+from .._model.stream import Burns, Stored
 from .._run.engine import solve, unsort
-from .._run.job import Job
+from .._run.job import Job, make_job
+from .._run.running import burns_of
 from .._support.checks import Floats, choice
 from ..elements import from_cartesian
 
@@ -75,10 +76,10 @@ class Result:
         setup = self._source
         if isinstance(setup, Job):
             objects, setup = setup.with_coefficients(objects), setup.setup()
-        write(
-            Path(path),
-            Stored(objects, setup, choice(frame, "frame", (*FRAMES, "geodetic")), times, states, outcome, stm),
-        )
+        stored = Stored(objects, setup, choice(frame, "frame", (*FRAMES, "geodetic")), times, states, outcome, stm)
+        if Path(path).suffix.lower() == ".oem" and setup.epoch and states.size:
+            stored.burns = burns_of(self._source) if isinstance(self._source, Job) else _stored_burns(stored)
+        write(Path(path), stored)
 
     def states_in(self, frame: str) -> Floats:
         """The states in "GCRF", "EME2000", "TEME" or "ITRF"; in ITRF, velocity is over the ground. Needs a date."""
@@ -113,6 +114,27 @@ class Result:
     def __repr__(self) -> str:
         failed = np.count_nonzero(self.status)
         return f"<Result: states {self.states.shape}, {np.size(self.status) - failed:,} OK, {failed:,} stopped>"
+
+
+def _stored_burns(stored: Stored) -> Burns | None:
+    """A file has no states at its burns, so they are integrated again from its first."""
+    setup, rows = stored.setup, np.arange(len(stored))
+    if not any(text.startswith(("Impulse", "Thrust")) for text in setup.forces["forces"]):
+        return None
+    forces, lost = restored_forces(setup.forces, stored.objects)
+    if lost:
+        raise ValueError(f"an OEM needs the states at the burns, which cannot be found again: {'; '.join(lost)}")
+    times = np.broadcast_to(stored.all_times, stored.states.shape[:2])
+    first = np.where(np.isnan(stored.states[..., 0]), np.inf, times).argmin(axis=1)
+    job = make_job(
+        stored.states[rows, first],
+        epoch=setup.epoch,
+        body=setup.body,
+        forces=forces,
+        tol=setup.tol,
+        min_radius=setup.min_radius,
+    )
+    return burns_of(replace(job, starts=times[rows, first]))
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:

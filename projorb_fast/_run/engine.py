@@ -104,7 +104,7 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
     times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
     starts, ends = _start_range(job), _time_range(times)
     first, last = (starts[0], ends[1]) if direction > 0 else (ends[0], starts[1])
-    changes = {time for term in terms for time in (term.start, term.stop)} | {impulse.time for impulse in impulses}
+    changes = {time for force in job.forces for time in force._breaks()}
     breaks = sorted((time for time in changes if first <= time < last), reverse=direction < 0)
     previous, final = (first, last)[::direction]
     for done, end in enumerate([*breaks, final]):
@@ -129,7 +129,9 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Progress = None
     if not (count and times.size):
         return outcome
     (earliest, latest), (first, last) = _start_range(job), _time_range(times)
-    scene = Scene(job.body, job.epoch, job.starts, (min(earliest, first), max(latest, last)), job.states[0])
+    scene = Scene(
+        job.body, job.epoch, job.starts, (min(earliest, first), max(latest, last)), job.states[0], job.min_radius > 0
+    )
     terms, first_ahead = [term for force in job.forces if (term := force._term(scene))], np.empty(count, np.int64)
     first_ahead[:] = _count_before(times, job.starts)
     directions = [1] * bool(earliest <= last) + [-1] * bool(latest > first)

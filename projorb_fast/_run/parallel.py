@@ -8,6 +8,7 @@ from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecu
 from contextlib import closing
 from contextvars import copy_context
 from typing import Any, TypeVar
+from uuid import uuid4
 
 import cloudpickle
 
@@ -68,7 +69,7 @@ def _most_in_flight(executor: Any) -> int:
     return 2 * getattr(executor, "_max_workers", 8)
 
 
-def _on_worker(payload: bytes) -> tuple[Any, list[str]]:
+def _on_worker(payload: bytes, _token: str) -> tuple[Any, list[str]]:
     work, part = pickle.loads(payload)
     with held_warnings() as warnings:
         return work(part), warnings
@@ -79,7 +80,8 @@ def on_executor(work: Callable[[Any], T], parts: Iterable[Any], executor: Execut
 
     def submit(part: Any) -> "Future[tuple[T, list[str]]]":
         # Plain pickle cannot send a Custom force that was written in a notebook or inside a function.
-        return executor.submit(_on_worker, cloudpickle.dumps((work, part)))
+        # Without the token Dask would merge equal parts of two jobs, and cancel both with either.
+        return executor.submit(_on_worker, cloudpickle.dumps((work, part)), uuid4().hex)
 
     with closing(_in_order(submit, parts, _most_in_flight(executor))) as results:
         for result, warnings in results:

@@ -13,9 +13,9 @@ import numpy as np
 from .._model import stream
 from .._model.catalog import Objects
 from .._model.status import Outcome
-from .._model.stream import Chunk, Stream
+from .._model.stream import Burns, Chunk, Stream
 from .._support.checks import Floats
-from .engine import integrate
+from .engine import integrate, solve
 from .job import Job
 from .parallel import Checkpoint, on_threads
 from .remote import part_size, remote_parts
@@ -44,6 +44,11 @@ class Grid:
             yield np.where(np.abs(steps) == count - 1, self.span, steps * self.every)
 
 
+def burns_of(job: Job) -> Burns | None:
+    times = np.unique([time for force in job.forces for time in force._breaks()])
+    return Burns(times, lambda rows, more: solve(job.part(rows), more)[0]) if len(times) else None
+
+
 class Running(Stream):
     """States that are computed as they are written.
 
@@ -60,7 +65,7 @@ class Running(Stream):
         executor: Executor | None = None,
     ) -> None:
         super().__init__(job.with_coefficients(objects), job.setup(), frame, len(grid))
-        self.job = job
+        self.job, self.burns = job, burns_of(job)
         self._results: Generator[tuple[Floats, Outcome], None, None] | None = None
         self.grid, self.on_progress, self.executor, self.outcome = grid, on_progress, executor, Outcome.blank(len(job))
 

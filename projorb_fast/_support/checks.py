@@ -1,6 +1,7 @@
 """Argument checks whose errors name the argument and the remedy."""
 
 import math
+from collections import deque
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -11,10 +12,31 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 
 
+def _refuse_units(value: Any, name: str) -> None:
+    """At any depth of lists, where NumPy would drop the unit in silence."""
+    level = [value]
+    for _ in range(64):
+        if (kinds := set(map(type, level))) <= {float, int, np.float64}:
+            return
+        for item in level if kinds - {list, tuple} else ():
+            if hasattr(item, "unit") or hasattr(item, "units"):
+                raise TypeError(f"{name} carries a unit; pass plain numbers in km, km/s, s and rad")
+            if item is not value and getattr(getattr(item, "dtype", None), "kind", "f") in "mM":
+                raise TypeError(
+                    f"{name} must be real numbers, not {'timedeltas' if item.dtype.kind == 'm' else 'dates'}"
+                )
+        level = [inner for item in level for inner in _inside(item)]
+
+
+def _inside(item: Any) -> Any:
+    if isinstance(item, np.ndarray):
+        return item.flat if item.dtype.hasobject else ()
+    return item if isinstance(item, list | tuple | deque) else ()
+
+
 def floats(value: Any, name: str) -> Floats:
     """`value` as a float64 array, which may share its memory."""
-    if hasattr(value, "unit") or hasattr(value, "units"):
-        raise TypeError(f"{name} carries a unit; pass plain numbers in km, km/s, s and rad")
+    _refuse_units(value, name)
     if isinstance(value, np.ma.MaskedArray):
         value = np.ma.filled(value.astype(np.float64), np.nan)
     try:

@@ -2,14 +2,12 @@
 
 import codecs
 import io
-import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from .packed import read_all, unpacked
 from .warning import warn
-
-MOST_BYTES = 1 << 30
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,9 +17,15 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _BINARY = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"PK\x03\x04": "a NumPy archive, which is read only from a file of its own",
     b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"\x1f\x9d": "compressed with Unix compress; unpack it first",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it first",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    b"Rar!\x1a": "a RAR archive; unpack it first",
+    b"DAF/": "a SPICE kernel, which is not supported; export an OEM",
+    b"\x89HDF": "HDF5, which is not supported",
+    b"%PDF-": "a PDF",
     b"PAR1": "Parquet, which is written but not read; write .npz to continue a run",
 }
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding=[\"'](?!utf|us-ascii|ascii)([-\w]{1,20})[\"']", re.IGNORECASE)
@@ -50,18 +54,7 @@ def _plain(text: str) -> str:
     return _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)).replace("\u2212", "-")
 
 
-def _read_bytes(path: Path) -> bytes:
-    data = bytearray()
-    with open(path, "rb") as file:
-        # A pipe has no size to ask for, so count as well.
-        while max(os.fstat(file.fileno()).st_size, len(data)) <= MOST_BYTES:
-            if not (piece := file.read(1 << 24)):
-                return bytes(data)
-            data += piece
-    raise ValueError(f"{path} is larger than the limit of {MOST_BYTES / 2**30:g} GiB; split it")
-
-
-def _decoded(path: Path, data: bytes, stated: str | None) -> str:
+def _decoded(path: Path, data: bytearray, stated: str | None) -> str:
     try:
         return data.decode(stated or "utf-8")
     except LookupError:
@@ -79,16 +72,20 @@ def _decoded(path: Path, data: bytes, stated: str | None) -> str:
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     """The file with plain spaces, plain minus signs and \\n line ends."""
-    data = _read_bytes(path)
-    stated = encoding or _encoding(data[:512])
+    with unpacked(path) as file:
+        data = read_all(file, path)
+    stated = encoding or _encoding(bytes(data[:512]))
     kind = next((kind for start, kind in _BINARY.items() if data.startswith(start)), None)
+    kind = "a tar archive; unpack it first" if data[257:262] == b"ustar" else kind
     if kind or (not stated and data[:4096].count(0) > 16):
         raise ValueError(f"{path} is {kind or 'not text'}")
-    text = _plain(_decoded(path, data, stated)).replace("\r\n", "\n").replace("\r", "\n")
+    text = _decoded(path, data, stated)
+    del data
+    text = _plain(text).replace("\r\n", "\n").replace("\r", "\n")
     return _CODE_FENCE.sub("", text) if "```" in text else text
 
 
 def read_lines(path: Path) -> Iterator[str]:
     """A line at a time, for a file of any size whose words beyond ASCII do not matter."""
-    with open(path, "rb") as file, io.TextIOWrapper(file, _encoding(file.peek(512)) or "utf-8", "replace") as lines:
+    with unpacked(path) as file, io.TextIOWrapper(file, _encoding(file.peek(512)[:512]) or "utf-8", "replace") as lines:
         yield from map(_plain, iter(lambda: lines.readline(1 << 16), ""))

@@ -141,9 +141,11 @@ def test_impulse_spreads():
 )
 def test_size_spreads(name, force):
     low, high = (po.propagate(CIRCLE, 9000, epoch="2025-01-01", forces=[force(size)]).states for size in (0.9, 1.1))
-    result = po.disperse(CIRCLE, np.zeros(6), 9000, epoch="2025-01-01", forces=[force(1)], **{name: 0.1})
-    for covariance in (result.covariance, result.linear_covariance):
-        assert np.sqrt(np.trace(covariance[:3, :3])) == pytest.approx(np.linalg.norm((high - low)[:3]) / 2, rel=0.03)
+    slope, options = np.linalg.norm((high - low)[:3]) / 0.2, {"epoch": "2025-01-01", "samples": 40_000, name: 0.5}
+    result = po.disperse(CIRCLE, np.zeros(6), 9000, forces=[force(1)], **options)
+    assert np.sqrt(np.trace(result.linear_covariance[:3, :3])) == pytest.approx(0.5 * slope, rel=1e-3)
+    assert np.sqrt(np.trace(result.covariance[:3, :3])) == pytest.approx(0.5 * slope, rel=0.02)
+    assert result.nonlinearity < 0.2
 
 
 def test_the_seed_decides_the_bits():

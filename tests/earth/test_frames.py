@@ -2,6 +2,7 @@
 
 import csv
 
+import erfa
 import numpy as np
 import pytest
 from astropy import coordinates, units
@@ -92,3 +93,14 @@ def test_command_line_refuses_forces(tmp_path, forces, message):
     done = projorb("propagate", EXAMPLE, "--span", "1h", "--forces", forces, "-o", tmp_path / "a.npz")
     assert (done.returncode > 0, done.stdout, done.stderr.count("\n")) == (True, "", 1)
     assert message in done.stderr
+
+
+def test_before_the_daily_bulletins():
+    def fixed(epoch):
+        return po.propagate([7000, 0, 0, 0, 7.5, 0], 0, epoch=epoch).states_in("ITRF")
+
+    assert miss(fixed("1962-02-20T15:00")[:3], [6743.679, -1876.730, -25.895]) < 2e-3  # by astropy
+    with pytest.warns(po.ProjorbWarning, match="before 1962"):
+        early = fixed("1961-04-12T06:07")
+    date = erfa.dtf2d("UTC", 1961, 4, 12, 6, 7, 0)
+    assert miss(early[:3], erfa.c2t06a(*date, *date, 0, 0)[:, 0] * 7000) < 0.02

@@ -111,3 +111,19 @@ def test_format_2_opens():
         True,
         True,
     )
+
+
+def test_a_continued_runs_coefficients_are_the_catalogs(tmp_path):
+    po.propagate(po.read_catalog(EXAMPLE)[:2], 60, forces=[po.Drag(0.5)]).save(tmp_path / "a.npz")
+    stored = po.read_catalog(tmp_path / "a.npz")
+    stored.cd_area_over_mass *= 2
+    assert stored.forces[0].cd_area_over_mass.tolist() == [1, 1]
+
+
+def test_bstar_gives_no_extreme_drag(real_data):
+    with pytest.warns(po.ProjorbWarning):
+        catalog = po.read_catalog(real_data / "tle/SGP4-VER.TLE")
+    catalog = catalog[catalog.cd_area_over_mass > 0]
+    catalog.forces = po.Drag()
+    gains = catalog.forces[0].cd_area_over_mass / catalog.cd_area_over_mass
+    assert (gains.min() > 0.1, gains.max() < 100) == (True, True)

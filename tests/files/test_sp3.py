@@ -84,3 +84,10 @@ def test_velocities_in_the_wrong_unit_are_not_used(tmp_path):
 def test_refusals(tmp_path, change, cause):
     with pytest.raises(ValueError, match=cause):
         po.read_catalog(sample_with(tmp_path, "orbit.sp3", change))
+
+
+def test_files_may_be_joined(tmp_path):
+    text = (SAMPLES / "orbit.sp3").read_text()
+    (tmp_path / "a").write_text(text + text.replace("G07", "E11") + "more\n")
+    with pytest.warns(po.ProjorbWarning, match="line 119: 'more' .* after EOF"):
+        assert po.read_catalog(tmp_path / "a").ids.tolist() == ["G07", "E11"]

@@ -54,7 +54,7 @@ def test_positions_alone_on_hard_orbits(tmp_path, elements, every, span):
         f"7,{START + np.timedelta64(int(t), 's')},{x},{y},{z}"
         for t, (x, y, z) in zip(times, truth[:, :3] + rng.normal(0, 0.01, (len(times), 3)), strict=True)
     ]
-    (tmp_path / "a.csv").write_text("\n".join(["id,epoch,x_km,y_km,z_km", *rng.permutation(lines)]))
+    (tmp_path / "a.csv").write_text("\n".join(["id,epoch,x_km,y_km,z_km", *rng.permutation(lines), ""]))
     fitted = po.fit(tmp_path / "a.csv", [po.J2()])
     assert 0.012 < fitted.rms[0] < 0.02
     assert miss(fitted.states[0], truth[-1]) < 0.02
@@ -105,7 +105,7 @@ def test_a_catalog_keeps_its_ephemeris_and_a_bad_line_is_named(tmp_path):
     po.propagate(LOW, np.arange(0, 3000, 300), epoch=START).save(tmp_path / "a.oem")
     lines = (tmp_path / "a.oem").read_text().splitlines()
     lines[-3] = lines[-3].replace(" ", " x", 1)
-    (tmp_path / "a.oem").write_text("\n".join(lines))
+    (tmp_path / "a.oem").write_text("\n".join([*lines, ""]))
     with pytest.warns(po.ProjorbWarning, match=f"line {len(lines) - 2}: X is"):
         fitted = po.fit(po.read_catalog(tmp_path / "a.oem")[0], [po.J2()])
     assert (fitted.epochs[0], fitted.rms[0] < 1e-5) == (START + np.timedelta64(2700, "s"), True)
@@ -118,3 +118,27 @@ def test_real_ephemerides(real_data):
     assert (len(gps), gps.rms.max() < 1e-3) == (24, True)
     np.testing.assert_allclose(gps.cr_area_over_mass, 0.02, rtol=0.25)  # 1e-7 m/s², as is known of these satellites
     assert po.fit(real_data / "oem/beyond_iss_teme.xml").rms[0] < 0.1
+
+
+def swaying(t, r, v, params):
+    return 0.0, 0.0, params[0] * np.sin(t / 5000)
+
+
+def test_a_custom_force_keeps_its_clock_and_values_are_one_for_each_object():
+    times, forces = np.arange(0, 40_001, 500.0), [po.Gravity(2), po.Custom(swaying, [[1e-6], [-2e-6]])]
+    truth = po.propagate([LOW, LOW], np.r_[times, 70_000], epoch=START, forces=forces).states
+    fitted = po.fit(rows([5, 3], times, truth[:, :-1]), forces, epoch=START)
+    assert miss(po.propagate(fitted, 30_000).states, truth[:, -1]).max() < 1e-3
+
+
+def test_a_burn_counts_from_the_end_of_an_ephemeris(tmp_path):
+    po.propagate(LOW, np.arange(0, 6001, 300), epoch=START).save(tmp_path / "a.oem")
+    fitted = po.fit(tmp_path / "a.oem", [po.J2(), po.Impulse(600, [0, 0.001, 0])])
+    assert (fitted.forces[1].time, fitted.rms[0] < 1e-4) == (600, True)
+
+
+def test_a_table_with_no_ids_is_one_object(tmp_path):
+    states = po.kepler(LOW, np.arange(5) * 60.0)
+    lines = [f"2025-06-15T00:0{k}:00,{x},{y},{z}\n" for k, (x, y, z) in enumerate(states[:, :3])]
+    (tmp_path / "a").write_text("epoch,x_km,y_km,z_km\n" + "".join(lines))
+    np.testing.assert_allclose(po.fit(tmp_path / "a", []).states, states[-1:], atol=1e-6)

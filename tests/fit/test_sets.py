@@ -65,7 +65,8 @@ def test_failures_cost_only_themselves(tmp_path, monkeypatch):
 
 def test_a_set_that_climbs_starts_right_and_says_how_far_it_is(tmp_path):
     catalog = read_sets(tmp_path, [element_set(0, RADIUS + 350, 0.0002, 53, -0.02)])
-    fitted = po.fit(catalog)
+    with pytest.warns(po.ProjorbWarning, match=r"1 sets have a negative B\* too large"):
+        fitted = po.fit(catalog)
     assert (miss(fitted.states, catalog.states) < 2, fitted.rms > 500, fitted.cd_area_over_mass < 1e-3) == (True,) * 3
 
 
@@ -99,6 +100,14 @@ def test_a_planned_burn_is_not_fitted_away(tmp_path):
     np.testing.assert_array_equal(
         po.propagate(planned, DAY).states, po.propagate(plain, DAY, forces=[*plain.forces, burn]).states
     )
+
+
+def test_objects_that_withhold_their_ids_are_told_apart(tmp_path):
+    text = (SAMPLES / "omm.kvn").read_text("utf-8")
+    (tmp_path / "a").write_text(
+        re.sub("NORAD_CAT_ID.*", "OBJECT_ID = UNKNOWN", re.sub("OBJECT_ID.*\n", "", text)), "utf-8"
+    )
+    assert po.fit(tmp_path / "a", [po.J2()]).names.tolist() == ["LOW 1", "Ñandú, second"]
 
 
 def test_bad_calls():

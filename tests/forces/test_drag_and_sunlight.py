@@ -90,7 +90,7 @@ def test_a_catalog_supplies_its_drag():
 @pytest.mark.parametrize("air", [None, po.Exponential(3e-12, 400, 55), po.Msis(80, 4)], ids=["table", "one", "msis"])
 @pytest.mark.parametrize("e", [0.001, 0.02, 0.7])
 def test_bstar_decays_an_orbit_as_fast_as_sgp4(tmp_path, air, e):
-    heights = np.array([350, 450, 600, 800, 1100])
+    heights = np.array([350, 450, 600, 800, 1100] if e < 0.1 else [300, 350, 420])
     sets = [element_set(k, (RADIUS + height) / (1 - e), e, 20 * k + 25, 1e-4) for k, height in enumerate(heights)]
     catalog, days = read_sets(tmp_path, sets), 86400 * np.linspace(1.5, 2.5, 300)
     free, dragged = (po.propagate(catalog, days, forces=[po.J2(), po.Drag(ratio, air)]) for ratio in (0.0, None))

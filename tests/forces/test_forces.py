@@ -18,6 +18,7 @@ from support import (
     miss,
     mixed_batch,
     radius,
+    scipy_orbit,
 )
 
 EPOCH = "2025-06-15T03:00:00"
@@ -82,6 +83,19 @@ def test_every_force_in_every_formulation(formulation):
         for name in (formulation, "cowell")
     )
     assert miss(ours, newton).max() < 1e-5
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+def test_thrust_in_every_formulation_against_scipy(formulation):
+    rtn, inertial = np.array([2e-5, 3e-5, -4e-5]), np.array([-1e-5, 2e-5, 3e-5])
+
+    def push(t, r, v):
+        axes = np.array([r, np.cross(np.cross(r, v), r), np.cross(r, v)])
+        return rtn @ (axes / np.linalg.norm(axes, axis=1, keepdims=True)) + inertial
+
+    forces = [po.Thrust(rtn), po.Thrust(inertial, "inertial")]
+    result = po.propagate(ISS, 9000, forces=forces, formulation=formulation, tol=1e-13)
+    assert miss(result.states, scipy_orbit(ISS, [9000], push)) < 1e-6
 
 
 def test_bits_depend_neither_on_the_batch_nor_on_the_span():

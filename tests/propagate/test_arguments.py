@@ -1,8 +1,12 @@
+import os
+
 import numpy as np
 import pytest
+from astropy import units
+from astropy.time import Time
 
 import projorb_fast as po
-from support import LOW
+from support import LOW, python
 
 
 @pytest.mark.parametrize(
@@ -74,3 +78,35 @@ def test_mistakes_name_the_argument(mistake, message):
 def test_bad_bodies(mistake):
     with pytest.raises(ValueError, match=next(iter(mistake))):
         po.Body(**{"mu": 1, "radius": 1} | mistake)
+
+
+def test_units_inside_lists_are_refused():
+    with pytest.raises(TypeError, match="dv carries a unit"):
+        po.Impulse(0, [[0, 10, 0] * units.m / units.s])
+    with pytest.raises(TypeError, match="orbits carries a unit"):
+        po.propagate([LOW, (7000 * units.km, 0, 0, 0, 7.5, 0)], 60)
+    for times in ([0.0, np.timedelta64(10, "m")], np.array([0.0, np.timedelta64(10, "m")], object)):
+        with pytest.raises(TypeError, match="not timedeltas"):
+            po.propagate(LOW, times)
+
+
+def test_epochs_from_astropy():
+    dates = Time(["2026-03-20T00:01:09.184", "2026-03-21T12:01:09.684"], scale="tt")
+    for epochs in (dates, list(dates)):
+        gap = po.Catalog([1, 2], ["", ""], epochs, [LOW, LOW]).epochs - np.array(
+            ["2026-03-20", "2026-03-21T12:00:00.5"], "M8[ns]"
+        )
+        assert np.abs(gap).max() < np.timedelta64(100, "ns")
+
+
+def test_thrust_with_no_start_before_time_0():
+    catalog = po.Catalog([1], [""], ["2026-03-20T00:00"], [LOW])
+    with pytest.warns(po.ProjorbWarning, match="pass start=0"):
+        unstated = po.propagate(catalog, 60, epoch="2026-03-20T01:00", forces=[po.Thrust([0, 1e-7, 0])])
+    stated = po.propagate(catalog, 60, epoch="2026-03-20T01:00", forces=[po.Thrust([0, 1e-7, 0], start=-np.inf)])
+    np.testing.assert_array_equal(unstated.states, stated.states)
+
+
+def test_numba_must_be_on():
+    code = "import projorb_fast as po; po.propagate([7000, 0, 0, 0, 7.5, 0], 60)"
+    assert "NUMBA_DISABLE_JIT is set" in python("-c", code, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}).stderr

@@ -147,3 +147,17 @@ def test_no_scheduler_is_one_clear_line(tmp_path):
             "{}:{}".format(*ours.getsockname()),
         )
     assert (done.returncode, done.stderr.count("\n"), "cannot reach" in done.stderr) == (1, 1, True)
+
+
+def test_equal_jobs_on_one_client_are_separate_tasks(client):
+    """Dask cancels by key, so two jobs that shared one would end together."""
+    futures, executor = [], client.get_executor()
+
+    class Watched(Executor):
+        def submit(self, *call):
+            futures.append(client.submit(*call))
+            return executor.submit(*call)
+
+    for _ in range(2):
+        po.propagate(LOW, 60, executor=Watched())
+    assert len({future.key for future in futures}) == 2

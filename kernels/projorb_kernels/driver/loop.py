@@ -46,6 +46,7 @@ def _retire(worker: Worker, orbits: Orbits, leg: Leg, lane: int, direction: int)
         return
     if code < 0 and leg.task == Task.REVOLUTIONS.value:
         note_plan(worker, orbits, lane)
+    if code < 0 and not work[Row.ACCEPTED.value, lane]:
         if time != work[Row.FIRST_TIME.value, lane]:
             run_routine(worker, Routine.RELEASE.value)
             for k in range(orbits.states.shape[1]):

@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple
 from ..geometry.acceleration import Acceleration
 from ..geometry.projective import Coordinates
 from ..geometry.vectors import Vector
-from ..lanes.arithmetic import at_least, sqrt
+from ..lanes.arithmetic import at_least, sqrt, where
 from ..lanes.memory import Index, Memory, Rows
 from ..lanes.values import Mask, Num
 
@@ -29,12 +29,18 @@ class Point:
         self.distance = 1.0 / x.u
         self.position = x.q * self.distance
 
+    def eccentricity(self) -> Num:
+        latus = self.p.squared() * (1.0 / self.mu)
+        return sqrt(at_least(1.0 + latus * (self.velocity.squared() * (1.0 / self.mu) - 2.0 * self.u), 0.0))
+
     def periapsis(self) -> Num:
         """The least distance on the osculating conic."""
-        latus = self.p.squared() * (1.0 / self.mu)
-        return latus / (
-            1.0 + sqrt(at_least(1.0 + latus * (self.velocity.squared() * (1.0 / self.mu) - 2.0 * self.u), 0.0))
-        )
+        return self.p.squared() * (1.0 / self.mu) / (1.0 + self.eccentricity())
+
+
+def time_to_close(gap: Num, rate: Num, pull: Num) -> Num:
+    """The least time in which a gap can close, if its rate falls no faster than `pull`; 0 if it is closed."""
+    return where(gap > 0.0, (rate + sqrt(rate * rate + 2.0 * pull * gap)) / pull, 0.0)
 
 
 class Excursion(NamedTuple):
@@ -64,6 +70,13 @@ class Excursion(NamedTuple):
     def sine(self, pole: Vector) -> Num:
         """The largest |sine| of the latitude."""
         return self.normal.cross(pole).norm() * self.cosh
+
+
+class Heading(NamedTuple):
+    """Of a step."""
+
+    direction: Num  # of time, +1 or -1
+    unseen: Num  # the error, as a fraction of the speed, that a short feature of a force may leave in it
 
 
 class Inputs(NamedTuple):
@@ -128,8 +141,19 @@ class Force(ABC):
     def fetch(self, time: Num, own: Inputs) -> None:  # noqa: B027
         """Get ready for this time, and for half a day on either side."""
 
-    def prepare(self, at: Point, own: Inputs, direction: Num) -> Num | None:
-        """Get ready for a step from `at`. Returns the seconds that it should last at most, if there is a limit."""
+    def prepare(self, at: Point, own: Inputs, heading: Heading) -> Num | None:
+        """Get ready for a step from `at`. Returns the seconds that it should last at most, if there is a limit.
+
+        The limit is for what error control cannot see coming, and holds for a fixed step too.
+        """
+        return None
+
+    def hits(self, at: Point, own: Inputs) -> Mask | None:
+        """Where a step has ended on a surface that the force knows of."""
+        return None
+
+    def breaks_down(self, at: Point, own: Inputs, direction: Num) -> Mask | None:
+        """Where a step has ended at a point beyond which the force has no meaning."""
         return None
 
 

@@ -42,7 +42,7 @@ def lane_loop(function: Callable[..., Any]) -> Any:
 
 @dataclass(frozen=True)
 class Custom(Force):
-    """The table holds the address of a `lane_loop`."""
+    """The table holds the address of a `lane_loop`, and the time at which the function's own is 0."""
 
     count: int
     boundable = False
@@ -62,7 +62,7 @@ class Custom(Force):
         return [records.gather([Index(INT64(lane * size + k)) for lane in range(lanes)]) for k in range(3)]
 
     def acceleration(self, at: Point, own: Inputs) -> Acceleration:
-        arguments, count = [at.time, *at.position, *at.velocity], trace().slopes
+        arguments, count = [at.time - own.table[1], *at.position, *at.velocity], trace().slopes
         values = [plain(x) for x in arguments]
         push = self._call(values, own)
         if not count:

@@ -1,15 +1,16 @@
 """Drag in an atmosphere that turns with the body and depends on height over its ellipsoid."""
 
 from ..geometry.acceleration import Acceleration
-from ..lanes.arithmetic import at_least, at_most, exp, floor, polynomial, sqrt, where
+from ..lanes.arithmetic import at_least, at_most, exp, floor, polynomial, rough_power, sqrt, where
 from ..lanes.memory import Memory, indices
 from ..lanes.values import Num
-from .base import Axial, Excursion, Inputs, Point
+from .base import Axial, Excursion, Heading, Inputs, Point
 
 # The table: the body's radius, squared second eccentricity and rate of rotation; the height at which
 # piece 0 starts, pieces per km and the last piece; then four coefficients of ln(density) for each piece;
 # then for each, the jump in its third derivative that an orbit with its periapsis there has to reckon with.
 RADIUS, ECCENTRICITY, ROTATION, LOWEST, PER_KM, LAST, HEAD = range(7)
+_KNOT_ERROR = 1e-3
 
 
 def _piece(table: Memory, height: Num) -> tuple[list[Num], Num]:
@@ -18,6 +19,11 @@ def _piece(table: Memory, height: Num) -> tuple[list[Num], Num]:
     piece = at_most(at_least(floor(place), 0.0), table[LAST])
     rows = indices(4.0 * piece)
     return [(table + HEAD + k).gather(rows) for k in range(4)], place - piece
+
+
+def _roughness(table: Memory, height: Num) -> Num:
+    piece = at_most(at_least(floor((height - table[LOWEST]) * table[PER_KM]), 0.0), table[LAST])
+    return (table + HEAD).gather(indices(piece + 4.0 * (table[LAST] + 1.0)))
 
 
 class Drag(Axial):
@@ -44,17 +50,21 @@ class Drag(Axial):
 
     def kink(self, conic: Excursion, own: Inputs) -> Num:
         table, rise = own.table, conic.latus * conic.eccentricity
-        place = (conic.latus / (1.0 + conic.eccentricity) - table[RADIUS] - table[LOWEST]) * table[PER_KM]
-        rows = indices(at_most(at_least(floor(place), 0.0), table[LAST]) + 4.0 * (table[LAST] + 1.0))
+        roughness = _roughness(table, conic.latus / (1.0 + conic.eccentricity) - table[RADIUS])
         # In km a radian, near periapsis. Oblateness alone makes a low orbit climb this fast.
         climb = 0.004 * table[RADIUS] + at_most(rise, sqrt(200.0 * rise))
-        return self.bound(conic, own) * (table + HEAD).gather(rows) * (climb * climb * climb)
+        return self.bound(conic, own) * roughness * (climb * climb * climb)
 
-    def prepare(self, at: Point, own: Inputs, direction: Num) -> Num:
-        """Close in on periapsis, so that no step passes the dense air between two of its stages."""
-        table, climb = own.table, direction * at.q.dot(at.velocity)
+    def prepare(self, at: Point, own: Inputs, heading: Heading) -> Num:
+        """Close in on periapsis, so that no step passes the dense air between two of its stages, or a knot unseen."""
+        table, climb = own.table, heading.direction * at.q.dot(at.velocity)
         lowest = at_least(at.periapsis() - table[RADIUS], 0.0)
         scale_height = 1.0 / (abs(_piece(table, lowest)[0][1]) * table[PER_KM])
         room = at_least(where(climb < 0.0, 0.7, 2.0) * (at.distance - table[RADIUS] - lowest), scale_height)
         pull = abs(at.p.squared() * at.u - at.mu) * (at.u * at.u)
-        return (room + room) / (abs(climb) + sqrt(climb * climb + 2.0 * pull * room) + 1e-30)
+        seconds = (room + room) / (abs(climb) + sqrt(climb * climb + 2.0 * pull * room) + 1e-30)
+        # A knot's error goes with the cube of the height that a step spans.
+        bottom = at_least(at.distance - table[RADIUS] - where(climb < 0.0, room, 0.0), lowest)
+        slowing = (500.0 * own.parameters[0]) * exp(polynomial(*_piece(table, bottom))) * at.velocity.norm() * seconds
+        error = _KNOT_ERROR * slowing * _roughness(table, bottom) * (room * room * room) + 1e-100
+        return seconds * at_most(rough_power(heading.unseen / error, 0.25), 1.0)

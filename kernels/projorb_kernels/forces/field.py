@@ -10,20 +10,22 @@ from numpy.typing import NDArray
 from ..geometry.acceleration import Acceleration
 from ..geometry.angles import Angle
 from ..geometry.vectors import Vector
-from ..lanes.arithmetic import at_most, exp, sqrt
+from ..lanes.arithmetic import at_least, at_most, exp, rough_power, sqrt, where
 from ..lanes.duals import Dual, plain
 from ..lanes.flow import loop, without_slopes
 from ..lanes.memory import Index, Memory, Numbers, plain_rows
 from ..lanes.values import Mask, Num
-from .base import Excursion, Inputs, Point
+from .base import Excursion, Heading, Inputs, Point
 from .fitted import Fitted
 from .j2 import J2
 
 ROTATION = 7.3e-5  # rad/s, roughly
 _TERM = 7  # the cosine and sine coefficients of x, y and z, and the recursion's own
 # The parts of a table: the series of the pull, of its draft, and of the gradients of its x and y components;
-# each degree's RMS pull from the highest down, and that weighted by its effect.
-_WHOLE, _DRAFT, _ALONG_X, _ALONG_Y, _SPECTRUM, _VISIBLE = range(6)
+# each degree's RMS pull from the highest down, that weighted by its effect, and that weighted by
+# how badly a step of a given length resolves it.
+_WHOLE, _DRAFT, _ALONG_X, _ALONG_Y, _SPECTRUM, _VISIBLE, _UNRESOLVED = range(7)
+_RESOLVED, _LOOK_AHEAD = 9.0, 0.8  # rad of a wave in a step, at which its error is the wave itself; rad of the orbit
 
 
 def _gradient_series(field: NDArray[np.complex128]) -> NDArray[np.complex128]:
@@ -64,7 +66,7 @@ def field_table(mu: float, radius: float, field: NDArray[np.complex128]) -> NDAr
     visible = spectrum / (np.maximum(n, 2) ** 2 * (1 + (n / 9) ** 3))
     along_x, along_y = (_series_table(mu / radius, radius, part) for part in _gradient_series(field)[:2])
     whole, draft = _series_table(mu, radius, field), _series_table(mu, radius, field[:kept, :kept])
-    parts = [whole, draft, along_x, along_y, spectrum[::-1], visible[::-1]]
+    parts = [whole, draft, along_x, along_y, spectrum[::-1], visible[::-1], (spectrum * (n / _RESOLVED) ** 9)[::-1]]
     return np.concatenate([np.cumsum([len(parts) + 1, *map(len, parts)], dtype=np.int64).view(float), *parts])
 
 
@@ -126,13 +128,31 @@ class Field(Fitted):
 
     def _sum_over_degrees(self, far: Excursion, own: Inputs, part: int) -> Num:
         # Degree n has n waves in each turn of the orbit over the ground.
-        table, periapsis = self.rest(own), far.latus / (1.0 + far.eccentricity)
+        periapsis = far.latus / (1.0 + far.eccentricity)
         spin = ROTATION * (periapsis * periapsis) / sqrt(far.mu * far.latus)
         turns = (far.normal - Vector(0.0, 0.0, spin)).norm()
-        ratio, total = self._part(own, _WHOLE)[0] * far.closest * exp(far.y * turns), plain_rows(1)
+        return self._series(own, part, far.closest * exp(far.y * turns))
+
+    def _series(self, own: Inputs, part: int, u: Num) -> Num:
+        table, ratio, total = self.rest(own), self._part(own, _WHOLE)[0] * u, plain_rows(1)
         with loop(table.index(part), table.index(part + 1)) as place:
             total[0] = at_most(total[0] * ratio + table[place], 1e100)
         return total[0]
+
+    def prepare(self, at: Point, own: Inputs, heading: Heading) -> Num:
+        """The short waves rise within minutes of periapsis, and a step that cannot resolve them cannot tell."""
+        longest, speed, lowest = super().prepare(at, own, heading), at.velocity.norm(), at.periapsis()
+        descent = at_least(-heading.direction * at.q.dot(at.velocity) / speed, 0.0)
+
+        def angle_at(u: Num) -> Num:
+            return rough_power(heading.unseen / (self._series(own, _UNRESOLVED, u) + 1e-100), 0.1)
+
+        ahead = at_most(angle_at(at.u), _LOOK_AHEAD)
+        bottom = at_least(at.distance * (1.0 - ahead * descent), at_least(lowest, self._part(own, _WHOLE)[0]))
+        angle = angle_at(1.0 / bottom)
+        reached = bottom > 1.01 * lowest  # beyond the look ahead, the step might go lower still
+        angle = where(reached & (descent > 0.0), at_most(angle, _LOOK_AHEAD), angle)
+        return at_most(angle * at.distance / speed, longest)
 
     def _pull(self, direction: Vector, at: Point, own: Inputs) -> Vector:
         """In the Earth's axes. Slopes come from the second derivatives, which two more series give."""

@@ -10,7 +10,7 @@ from ..lanes.arithmetic import at_least, at_most, floor, polynomial
 from ..lanes.flow import if_any, loop
 from ..lanes.memory import Memory, indices
 from ..lanes.values import Num
-from .base import Force, Inputs, Point
+from .base import Force, Heading, Inputs, Point
 
 SEGMENT = 43200.0  # s
 REACH = 1.5 * SEGMENT  # from a segment's centre to where its variable is 1
@@ -39,7 +39,7 @@ class Fitted(Force):
             with loop(0, size) as k:
                 own.kept[k + 1] = (table + HEAD + k).gather(places)
 
-    def prepare(self, at: Point, own: Inputs, direction: Num) -> Num:
+    def prepare(self, at: Point, own: Inputs, heading: Heading) -> Num:
         self.fetch(at.time, own)
         return 0.8 * SEGMENT
 
@@ -47,6 +47,13 @@ class Fitted(Force):
         x = (time + (own.table[PHASE] - own.kept[0])) * (1.0 / REACH)
         return [
             polynomial([own.kept[1 + k * self.terms + term] for term in range(self.terms)], x)
+            for k in range(self.quantities)
+        ]
+
+    def fitted_rates(self, time: Num, own: Inputs) -> list[Num]:
+        x = (time + (own.table[PHASE] - own.kept[0])) * (1.0 / REACH)
+        return [
+            polynomial([own.kept[1 + k * self.terms + term] * (term / REACH) for term in range(1, self.terms)], x)
             for k in range(self.quantities)
         ]
 

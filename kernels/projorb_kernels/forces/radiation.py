@@ -14,7 +14,7 @@ from ..lanes.arithmetic import at_least, at_most, sqrt, where
 from ..lanes.flow import if_any
 from ..lanes.memory import Numbers
 from ..lanes.values import Num
-from .base import Excursion, Inputs, Point
+from .base import Excursion, Heading, Inputs, Point, time_to_close
 from .fitted import Fitted
 
 _SUN_RADIUS, _AU = 695700.0, 149597870.7  # km
@@ -62,11 +62,6 @@ class Discs(NamedTuple):
         return share[0]
 
 
-def _time_to_close(gap: Num, rate: Num, pull: Num) -> Num:
-    """The least time in which a gap can close, if its rate falls no faster than `pull`; 0 if it is closed."""
-    return where(gap > 0.0, (rate + sqrt(rate * rate + 2.0 * pull * gap)) / pull, 0.0)
-
-
 def _time_to_penumbra(at: Point, velocity: Vector, sun: Vector, radius: Num) -> Num:
     """A time for which the light stays as it is; in the penumbra, half the shortest crossing."""
     inverse = 1.0 / sun.norm()
@@ -79,7 +74,7 @@ def _time_to_penumbra(at: Point, velocity: Vector, sun: Vector, radius: Num) -> 
     closest = at_least(at.periapsis(), radius)
     pull = 1.05 * at.mu / (closest * closest)
     gap, rate = offset - 1.00002 * (radius + behind * spread), outward / offset - receding * spread - sweep
-    lit = at_least(_time_to_close(gap, rate, pull), _time_to_close(-behind - radius * spread, -receding - sweep, pull))
+    lit = at_least(time_to_close(gap, rate, pull), time_to_close(-behind - radius * spread, -receding - sweep, pull))
 
     # Gravity pulls towards the axis, so a straight line leaves the umbra first.
     umbra, across = radius - behind * taper, drift.squared() + 1e-20
@@ -121,9 +116,9 @@ class Radiation(Fitted):
     def bound(self, far: Excursion, own: Inputs) -> Num:
         return (1e-3 * _PRESSURE * own.parameters[0]) * (far.farthest * far.farthest) * (far.cosh / far.mu)
 
-    def prepare(self, at: Point, own: Inputs, direction: Num) -> Num:
-        longest = super().prepare(at, own, direction)
+    def prepare(self, at: Point, own: Inputs, heading: Heading) -> Num:
+        longest = super().prepare(at, own, heading)
         if not self.shadow:
             return longest
         sun = Vector(*self.fitted(at.time, own))
-        return at_most(_time_to_penumbra(at, at.velocity * direction, sun, self.rest(own)[0]), longest)
+        return at_most(_time_to_penumbra(at, at.velocity * heading.direction, sun, self.rest(own)[0]), longest)

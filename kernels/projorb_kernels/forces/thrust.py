@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from ..geometry.acceleration import Acceleration
 from ..geometry.vectors import Vector
 from ..lanes.arithmetic import sqrt, where
-from ..lanes.values import Num
-from .base import Excursion, Force, Inputs, Point
+from ..lanes.values import Mask, Num
+from .base import Excursion, Force, Heading, Inputs, Point
+
+_STANDSTILL = 1e-8  # the transverse speed, over the circular one, at which braking has no direction left
 
 
 def _sideways(q: Vector, p: Vector, transverse: Num, normal: Num) -> Vector:
@@ -29,6 +31,19 @@ class Thrust(Force):
         if not self.rtn:
             return Acceleration(Vector(*own.parameters))
         return Acceleration(_sideways(at.q, at.p, *own.parameters[1:]), radial=own.parameters[0])
+
+    def prepare(self, at: Point, own: Inputs, heading: Heading) -> Num | None:
+        """Close in on where braking takes the last of the angular momentum."""
+        if not self.rtn:
+            return None
+        braking = -heading.direction * own.parameters[1]
+        return where(braking > 0.0, 0.5 * at.p.norm() * at.u / braking, 1e300)
+
+    def breaks_down(self, at: Point, own: Inputs, direction: Num) -> Mask | None:
+        """From there on the axes would flip with every step."""
+        if not self.rtn:
+            return None
+        return (direction * own.parameters[1] < 0.0) & (at.p.squared() * at.u < _STANDSTILL**2 * at.mu)
 
     def bound(self, far: Excursion, own: Inputs) -> Num:
         size = Vector(*own.parameters).norm() * (1.0 if self.rtn else far.cosh)

@@ -80,6 +80,5 @@ class Routine(IntEnum):
     INTERPOLATE = 2
     SAMPLE = 3  # one lane at many times
     SAMPLE_DUE = 4  # each lane at its DUE time
-    # Revolutions only:
-    ASSESS = 5  # in place of BEGIN, say how each orbit should go on
-    RELEASE = 6  # give the state at the start of a step that failed
+    RELEASE = 5  # give the state at the start of a step that failed
+    ASSESS = 6  # revolutions only: in place of BEGIN, say how each orbit should go on

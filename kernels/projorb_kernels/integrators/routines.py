@@ -25,6 +25,7 @@ _ROUTINES: dict[type, tuple[type, dict[Routine, Callable[..., Index | None]]]] =
             Routine.INTERPOLATE: dense_output.interpolate,
             Routine.SAMPLE: dense_output.sample,
             Routine.SAMPLE_DUE: dense_output.sample_due,
+            Routine.RELEASE: dense_output.release,
         },
     ),
     PicardModel: (

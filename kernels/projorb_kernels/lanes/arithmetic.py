@@ -92,6 +92,11 @@ def rough_log2(x: Lanes) -> Lanes:
     return Lanes(builder.bitcast(shifted, vector_type())) - (4096 + 1023 - 0.043)
 
 
+def rough_power(x: Lanes, power: float) -> Lanes:
+    """Of a positive number, to within a few percent if the power is under 1."""
+    return exp(rough_log2(x) * (power * log(2.0)))
+
+
 def rough_exp2(x: Num) -> Num:
     """2^x to within 2% for -2.5 < x < 2."""
     root = polynomial([1.0, 0.1733, 0.015], x)

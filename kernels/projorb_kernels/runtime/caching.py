@@ -46,6 +46,8 @@ def cached(decorator: Callable[..., Any], function: Any, variant: str = "") -> A
     digest of every kernel file in the name, any edit invalidates the cache, and no two builds
     share an index that they could race to write.
     """
+    if numba.config.DISABLE_JIT:
+        raise ImportError("NUMBA_DISABLE_JIT is set, but the kernels exist only as compiled code; unset it")
     digest = hashlib.sha256(source_digest() + repr((numba.__version__, cpu(), variant)).encode()).hexdigest()[:24]
     function.__qualname__ = f"{function.__name__}_{digest}"
     try:

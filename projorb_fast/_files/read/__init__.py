@@ -5,21 +5,23 @@ from pathlib import Path
 
 from ..._model.catalog import Catalog
 from ..._support.text import read_text
-from . import json, kvn, sp3, tle
+from . import json, kvn, sp3, tle, xml
 from .ccsds import read_messages
+from .foreign import refuse_foreign
 from .npz import is_archive, read_archive
 from .records import Collector, Unreadable
 from .sheet import find_header
 from .table import omm_rows, read_table
-from .xml import xml_messages
 
 _HEAD = 1 << 16  # characters in which a format must show itself
 
 
-def _read_any(text: str, collector: Collector, accept_bad_checksums: bool) -> None:
+def _read_any(text: str, collector: Collector) -> None:
     head = text[:_HEAD]
-    if head.lstrip().startswith("<") and not tle.has_sets(head):
-        read_messages(xml_messages(text), collector)
+    refuse_foreign(head)
+    # A web page may hold element sets; an orbit message that quotes one is still a message.
+    if head.lstrip().startswith("<") and (xml.ROOT.search(head) or not tle.has_sets(head)):
+        read_messages(xml.xml_messages(text), collector)
     elif sp3.START.match(head):
         sp3.read_sp3(text, collector)
     elif json.START.match(head):
@@ -32,7 +34,7 @@ def _read_any(text: str, collector: Collector, accept_bad_checksums: bool) -> No
         else:
             read_table(text, header, collector)
     elif tle.has_sets(text):
-        tle.read_tle(text, collector, accept_bad_checksums)
+        tle.read_tle(text, collector)
     elif start := head.lstrip():
         raise Unreadable(
             head.count("\n", 0, len(head) - len(start)) + 1,
@@ -46,8 +48,8 @@ def read_catalog(
 ) -> Catalog:
     """Read the objects in a file, as GCRF states at their own epochs.
 
-    It takes TLE, OMM, OPM, OEM, SP3, tables of states or elements, and our own .npz. An entry that
-    cannot be used is listed in `skipped`, with one warning; nothing usable raises ValueError.
+    It takes TLE, OMM, OPM, OEM, SP3, tables of states or elements, and our own .npz, compressed or not. An
+    entry that cannot be used is listed in `skipped`, with one warning; nothing usable raises ValueError.
 
     Args:
         accept_bad_checksums: keep element sets whose checksum is wrong, with a warning.
@@ -57,7 +59,7 @@ def read_catalog(
         raise TypeError(f"path must be the name of a file, not {type(path).__name__}")
     if is_archive(Path(path)):
         return read_archive(Path(path))
-    return _read(path, Collector(str(path)), accept_bad_checksums, encoding)
+    return _read(path, Collector(str(path), accept_bad_checksums), encoding)
 
 
 def read_for_fit(
@@ -66,14 +68,12 @@ def read_for_fit(
     """The same, but velocities may be NaN, and a stored run gives its states at every time."""
     if is_archive(Path(path)):
         return read_archive(Path(path), every_time=True)
-    return _read(path, Collector(str(path), positions_suffice=True), accept_bad_checksums, encoding)
+    return _read(path, Collector(str(path), accept_bad_checksums, positions_suffice=True), encoding)
 
 
-def _read(
-    path: str | os.PathLike[str], collector: Collector, accept_bad_checksums: bool, encoding: str | None
-) -> Catalog:
+def _read(path: str | os.PathLike[str], collector: Collector, encoding: str | None) -> Catalog:
     try:
-        _read_any(read_text(Path(path), encoding), collector, accept_bad_checksums)
+        _read_any(read_text(Path(path), encoding), collector)
     except Unreadable as error:
         collector.skip(error.line, error)
     return collector.catalog()

@@ -19,6 +19,7 @@ del _SPEED["ms"]  # as likely a millisecond
 _ANGLE = dict.fromkeys(("deg", "degree", "degrees"), math.pi / 180) | dict.fromkeys(("rad", "radian", "radians"), 1.0)
 _RATIO = {"m2_kg": 1.0}
 _NONE: dict[str, float] = {}
+_FRAME_WORDS = ("gcrf", "gcrs", "icrf", "j2000", "eme2000", "teme", "tod", "itrf", "itrs", "eci", "ecef", "ecf")
 _USUAL_UNITS = ("km", "m", "km/s", "m/s", "deg", "rad", "m2/kg")
 
 # Each quantity with its units and its other names.
@@ -45,16 +46,6 @@ _QUANTITIES = {
     "center": (_NONE, "centre center_name central_body"),
 }
 _NAMES = {name: quantity for quantity, (_, others) in _QUANTITIES.items() for name in (quantity, *others.split())}
-# What a column or a title that we do not use may say, and that would change the meaning of the states.
-_DATE_LABEL = re.compile(r"(^|_)(epoch|date|m?jd|utc|tai|tt|tdb|gps)")
-_DATE, _CLOCK = (
-    re.compile(r"\d{4}-\d\d\d?[-T]|\d[./ -]\w{1,3}[./ -]\d{4}|\d\d:\d\d"),
-    re.compile(r"\d\d?:\d\d[\d:.,]*( ?[AP]M)?"),
-)
-_OFFSET_LABEL = re.compile(r"(t|dt|time|elapsed)(_(s|sec|seconds|min|h|d|days))?")
-_OTHER_SETTING = re.compile(
-    r"\b(ITRF\w*|ECEF|TEME|TOD|MOD|J2000|EME2000|TAI|TT|TDB|UT1|MOON|MARS|SUN)\b(?!-)", re.IGNORECASE
-)
 
 
 class Column(NamedTuple):
@@ -62,6 +53,7 @@ class Column(NamedTuple):
     label: str
     unit: str  # "" if the header gives none
     scale: float  # to km, km/s and rad
+    frame: str = ""  # if the label names one
 
 
 def normalised(label: str) -> str:
@@ -72,6 +64,8 @@ def normalised(label: str) -> str:
 def _recognised(label: str) -> tuple[str, str] | None:
     """The quantity that a label starts with, and the rest of the label."""
     words = normalised(label[:100]).split("_")
+    if words[0] in _FRAME_WORDS and len(words) > 1 and words[1] in CARTESIAN:
+        words[:2] = words[1::-1]
     for count in range(len(words), 0, -1):
         if quantity := _NAMES.get("_".join(words[:count])):
             return quantity, "_".join(words[count:]).removeprefix("in_")
@@ -105,8 +99,10 @@ def read_header(labels: list[str], positions_suffice: bool) -> tuple[tuple[str, 
     for index, label in enumerate(labels):
         if match := _recognised(label):
             (quantity, unit), units = match, _QUANTITIES[match[0]][0]
+            frame = next((word for word in unit.split("_") if word in _FRAME_WORDS and quantity in CARTESIAN), "")
+            unit = "_".join(word for word in unit.split("_") if word != frame).removeprefix("in_")
             if not unit or unit in units:
-                candidates[quantity].append(Column(index, label, unit, units.get(unit, 1.0)))
+                candidates[quantity].append(Column(index, label, unit, units.get(unit, 1.0), frame))
             else:
                 strange[quantity] = label
     six = _needed(found := {*candidates, *strange})
@@ -132,25 +128,3 @@ def read_header(labels: list[str], positions_suffice: bool) -> tuple[tuple[str, 
                 f"column {first.label!r} could be in degrees or radians; name it {quantity}_deg or {quantity}_rad"
             )
     return six, {quantity: given[0] for quantity, given in used.items()}
-
-
-def unused_column_doubt(label: str, cell: str, epoch: Column | None) -> str | None:
-    """Raises if leaving this column out would surely mislead, and gives a warning's text if it might."""
-    name, label = normalised(label), label[:40]
-    if not epoch and (_DATE.search(cell) or (cell and _DATE_LABEL.search(name))):
-        raise ValueError(
-            f"column {label!r} is not supported; give ISO dates in a column epoch or epoch_tai, or remove it"
-        )
-    if epoch and _CLOCK.fullmatch(cell):
-        raise ValueError(f"column {label!r} holds a time of day; join it to the date in column {epoch.label[:40]!r}")
-    if _OTHER_SETTING.fullmatch(cell):
-        raise ValueError(f"column {label!r} says {cell}; name it frame, time_system or center, or remove it")
-    if _OFFSET_LABEL.fullmatch(name) and not (epoch and epoch.label == "utc"):  # our own output has both
-        return f"column {label!r} is not used: each state is taken to be at {'its epoch' if epoch else 'time 0'}"
-    return None
-
-
-def title_doubt(title: str, columns: dict[str, Column]) -> str | None:
-    if "frame" not in columns and (match := _OTHER_SETTING.search(title)):
-        return f"the title mentions {match[0]}, but only the columns frame, time_system and center count"
-    return None

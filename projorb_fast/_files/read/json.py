@@ -1,17 +1,31 @@
-"""OMMs in JSON: a list of flat objects, one object, or one on each line."""
+"""OMMs in JSON: a list of flat objects, one object, or one on each line. An object may hold a TLE instead."""
 
 import json
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from .ccsds import Message
+from .message import Message, keyword
 from .records import Unreadable
+from .tle import embedded_set
 
 START = re.compile(r"\s*(\{|\[\s*([\[{\]\"]|$))")
 _BETWEEN = re.compile(r"[\s,]*")
 # Numbers stay text, as Space-Track sends them. An object becomes a tuple of pairs, so that a repeated key shows.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple, strict=False)
+
+
+def _unwrapped(item: Any) -> list[Any]:
+    """The objects in a server's envelope, or the object itself."""
+    if isinstance(item, tuple) and not any(keyword(key) == "MEAN_MOTION" for key, _ in item):
+        lists = [value for _, value in item if isinstance(value, list) and value and isinstance(value[0], tuple)]
+        if len(lists) == 1 and not any(key.lower().startswith("error") for key, _ in item):
+            return lists[0]
+    return [item]
+
+
+def _said(value: Any) -> str:
+    return value if isinstance(value, str) else " ".join(map(_said, value)) if isinstance(value, tuple | list) else ""
 
 
 def _message(item: Any, line: int) -> Message:
@@ -23,8 +37,12 @@ def _message(item: Any, line: int) -> Message:
         if isinstance(value, str):
             # An escape can name half a character, which no output could hold.
             message.put(
-                key.upper(), (value if value.isascii() else value.encode(errors="replace").decode()).strip(), line
+                keyword(key), (value if value.isascii() else value.encode(errors="replace").decode()).strip(), line
             )
+    if "EPOCH" not in message.values and not embedded_set(message.values.values()):
+        said = [_said(value) for key, value in item if key.lower() in ("error", "errors", "message", "detail", "msg")]
+        if any(said):
+            message.fail(line, f"it is a server's message, not an orbit: {'; '.join(filter(None, said))[:200]!r}")
     return message
 
 
@@ -44,6 +62,6 @@ def json_messages(text: str) -> Iterator[Message]:
             ) from None
         except RecursionError:
             raise Unreadable(line, "the JSON is nested too deeply; an OMM is one flat object") from None
-        yield _message(item, line)
+        yield from (_message(each, line) for each in _unwrapped(item))
     if in_list:
         raise Unreadable(line, "the JSON list is never closed; is the file cut short?")

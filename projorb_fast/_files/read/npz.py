@@ -1,5 +1,6 @@
 """Our own archives: the result or the catalog that one holds."""
 
+import io
 import math
 import os
 import zipfile
@@ -24,6 +25,7 @@ from ..._model.status import Outcome, Status
 from ..._model.stream import Stored
 from ..._model.track import Track
 from ..._support.checks import Floats, finite, floats
+from ..._support.packed import is_numpy_archive, read_all, unpacked
 from ..._support.room import require_memory
 from ..._support.warning import warn
 from .records import warn_of_skipped
@@ -98,14 +100,14 @@ def is_archive(path: Path) -> bool:
     """A pipe can be read only once, and is left to the text readers."""
     if not path.is_file():
         return False
-    with open(path, "rb") as file:
-        start = file.read(512)
-    return start.startswith(b"PK\x03\x04") and b".npy" in start
+    with unpacked(path) as file:
+        return is_numpy_archive(file.read(512))
 
 
 @contextmanager
 def _opened(path: Path, *kinds: str) -> Iterator[_Archive]:
-    with open(path, "rb") as file:
+    with unpacked(path) as source:
+        file = source if isinstance(source, io.BufferedReader) else io.BytesIO(read_all(source, path))
         try:
             with zipfile.ZipFile(file) as zipped:
                 archive = _Archive(zipped)
@@ -129,18 +131,23 @@ def _catalog(archive: _Archive, epochs: Instant | None, states: Floats, **more: 
     return catalog
 
 
-def _forces(archive: _Archive, path: Path) -> list[Any]:
-    """Those that can be made again, with a warning of the others."""
-    members, forces, lost = stored_forces(archive), [], []
+def restored_forces(members: dict[str, Any], objects: Objects) -> tuple[list[Any], list[str]]:
+    """From `stored_forces`: those that can be made again, and why the others cannot."""
+    forces, lost = [], []
     for k, text in enumerate(map(str, members["forces"])):
         prefix = f"forces_{k}_"
-        arrays = {name.removeprefix(prefix): value for name, value in members.items() if name.startswith(prefix)}
-        if archive["format_version"] == 1:
-            arrays = {name: archive[name] for name in Objects._fields if f"({name}={PER_ORBIT}" in text}
+        # Format 1 has only the coefficients, among the objects.
+        arrays = {name: column for name, column in objects._asdict().items() if f"({name}={PER_ORBIT}" in text}
+        arrays |= {name.removeprefix(prefix): value for name, value in members.items() if name.startswith(prefix)}
         try:
             forces.append(restored_force(text, arrays))
         except (ValueError, OSError, ImportError) as error:
             lost.append(f"{text.partition('(')[0][:40]} is left out ({error})")
+    return forces, lost
+
+
+def _forces(archive: _Archive, path: Path) -> list[Any]:
+    forces, lost = restored_forces(stored_forces(archive), archive.objects())
     if lost:
         warn(f"of the forces in {path}, {'; '.join(lost)}. To go on under all of them, pass forces")
     return forces
@@ -165,17 +172,23 @@ def _last_states(archive: _Archive, path: Path) -> tuple[Catalog, Any]:
     if not epochs and ends.min() < ends.max() and list(map(repr, delayed)) != list(map(repr, forces)):
         raise ValueError("its orbits end at different times and have no dates, so its burns cannot keep theirs")
     warn_of_skipped(skipped)
-    catalog = _catalog(archive, epochs, states, skipped=skipped, forces=delayed)
+    catalog = _catalog(archive, epochs, states, skipped=skipped, forces=[force._unfilled() for force in delayed])
+    if any("cd_area_over_mass" in vars(force) for force in forces):
+        catalog._sets = catalog._sets[:, :0]  # the column holds what the run used, and no longer stands for B*
     return catalog[~ended]._about(Body(*archive["body"]).mu), ~ended
+
+
+def _track(frame: str, epoch: Instant, times: Floats, states: Floats) -> Track:
+    return Track(epoch + times, to_gcrf(frame, epoch + times, states))
 
 
 def _with_tracks(catalog: Catalog, archive: _Archive, kept: Any) -> Catalog:
     """The last states of a run, of which these rows were kept, with those at its other times."""
     if catalog._instants:
         times, states = archive["times"], archive["states"]
-        states, times = archive.in_gcrf(times, states)[kept], np.broadcast_to(times, states.shape[:2])[kept]
+        times, frame = np.broadcast_to(times, states.shape[:2]), parse_frame(str(archive["frame"]))
         epoch, catalog._sets = parse_date(str(archive["epoch"]), "epoch"), catalog._sets[:, :0]
-        catalog._tracks = np.array([partial(Track, epoch + t, own) for t, own in zip(times, states, strict=True)])
+        catalog._tracks = np.array([partial(_track, frame, epoch, times[k], states[k]) for k in np.flatnonzero(kept)])
     return catalog
 
 

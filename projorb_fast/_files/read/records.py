@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._earth.body import EARTH
 from ..._earth.dates import Instant
 from ..._earth.frames import to_gcrf
 from ..._model.axes import on_both_vectors, rtn_axes
 from ..._model.catalog import Catalog, Skipped
-from ..._model.covariance import square_root
+from ..._model.covariance import is_definite, square_root
 from ..._model.element_sets import EPOCH
 from ..._model.track import Track
 from ..._support.checks import Floats
@@ -21,8 +22,11 @@ from ..._support.warning import warn
 Date = tuple[float, float, bool]
 """As from `calendar_seconds`."""
 
-_LONGEST_NAME, _MOST_FAULTS_IN_A_ROW, _MOST_NOTES = 256, 100_000, 20
+_LONGEST_NAME, _MOST_FAULTS_IN_A_ROW, _MOST_NOTES, _MOST_ALIKE = 256, 100_000, 20, 2
 _FARTHEST, _FASTEST = 1e12, 3e5  # km and km/s
+
+LOCAL_FRAMES = ("rtn", "tnw", "turning rtn", "turning tnw")
+CUT = "the file has no last line end, so it may be cut in the middle of a number"
 
 
 class Record(NamedTuple):
@@ -37,7 +41,7 @@ class Record(NamedTuple):
     cd_area_over_mass: float = math.nan
     cr_area_over_mass: float = math.nan
     frame_date: Date | None = None  # of TEME or TOD, if not that of the state
-    covariance: tuple[str, Floats] | None = None  # with its frame, which may also be "rtn" or "tnw"
+    covariance: tuple[str, Floats] | None = None  # with its frame, which may also be one of LOCAL_FRAMES
     elements: tuple[float, ...] | None = None  # the `MeanElements` that the state is from
     track: Callable[[], Track] | None = None  # reads the positions that the file gives beside this one
 
@@ -76,17 +80,29 @@ def make_track(system: str, frame: str, dates: list[Date], states: Any, frame_da
     )
 
 
-def _gcrf_covariance(frame: str, matrix: Floats, when: Instant, state: Floats) -> Floats:
+def _from_local(frame: str, states: Floats) -> Floats:
+    """(n, 6, 6): by rows, what each local component is in GCRF."""
+    r, v, axes = states[:, :3], states[:, 3:], rtn_axes(states)
+    distance, speed = np.linalg.norm(r, axis=1), np.linalg.norm(v, axis=1)
+    spin = np.linalg.norm(np.cross(r, v), axis=1) / distance**2
+    if frame.endswith("tnw"):
+        along, spin = v / speed[:, None], spin * EARTH.mu / (distance * speed**2)
+        axes = np.stack([along, np.cross(axes[:, 2], along), axes[:, 2]], axis=1)
+    turn = on_both_vectors(axes)
+    if frame.startswith("turning"):
+        turn[:, :3, 3:] = spin[:, None, None] * np.cross(axes[:, 2:], axes)
+    return turn
+
+
+def _gcrf_covariances(frame: str, matrices: Floats, when: Instant, states: Floats) -> Floats:
     # Only here can rounding be told from a real fault: the rotation hides the printed digits.
-    with suppress(ValueError):
-        root = square_root(matrix)
-        matrix = root @ root.T
-    if frame in ("rtn", "tnw"):
-        axes, along = rtn_axes(state), state[3:] / np.linalg.norm(state[3:])
-        turn = on_both_vectors(axes if frame == "rtn" else np.array([along, np.cross(axes[2], along), axes[2]]))
-    else:
-        turn = to_gcrf(frame, when, np.eye(6))
-    return turn.T @ matrix @ turn
+    for row in np.flatnonzero(~is_definite(matrices)):
+        with suppress(ValueError):
+            root = square_root(matrices[row])
+            matrices[row] = root @ root.T
+    unit = np.broadcast_to(np.eye(6), matrices.shape)
+    turn = _from_local(frame, states) if frame in LOCAL_FRAMES else to_gcrf(frame, when[:, None], unit)
+    return turn.mT @ matrices @ turn
 
 
 def _catalog(columns: Any, skipped: list[Skipped]) -> Catalog:
@@ -101,11 +117,13 @@ def _catalog(columns: Any, skipped: list[Skipped]) -> Catalog:
     for frame in set(columns.frame):
         states[frames == frame] = to_gcrf(frame, frame_epochs[frames == frame], states[frames == frame])
     covariances = np.full((len(states), 6, 6), np.nan) if any(columns.covariance) else None
-    for row, given in enumerate(columns.covariance):
-        if given and covariances is not None:
-            when = frame_epochs if given[0] == frames[row] else epochs
+    names = np.array([given[0] if given else "" for given in columns.covariance])
+    for frame, own in {*zip(names.tolist(), (names == frames).tolist(), strict=True)}:
+        if frame and covariances is not None:
+            rows = np.flatnonzero((names == frame) & ((names == frames) == own))
+            matrices, when = np.array([columns.covariance[row][1] for row in rows]), frame_epochs if own else epochs
             with np.errstate(all="ignore"):
-                covariances[row] = _gcrf_covariance(given[0], given[1], when[row], states[row])
+                covariances[rows] = _gcrf_covariances(frame, matrices, when[rows], states[rows])
     catalog = Catalog(
         columns.id,
         columns.name,
@@ -125,8 +143,8 @@ def _catalog(columns: Any, skipped: list[Skipped]) -> Catalog:
 
 
 class Collector:
-    def __init__(self, file: str, positions_suffice: bool = False) -> None:
-        self.file, self.positions_suffice = file, positions_suffice
+    def __init__(self, file: str, accept_bad_checksums: bool, positions_suffice: bool = False) -> None:
+        self.file, self.accept_bad_checksums, self.positions_suffice = file, accept_bad_checksums, positions_suffice
         self.records: list[tuple[Any, ...]] = []
         self.skipped: list[Skipped] = []
         self.notes: list[Skipped] = []  # about entries that were kept
@@ -140,6 +158,9 @@ class Collector:
         if max(len(record.name), len(str(record.id))) > _LONGEST_NAME:
             raise ValueError(f"the name or id is longer than {_LONGEST_NAME} characters")
         self.records.append(tuple(record))  # the garbage collector stops visiting a plain tuple
+        self.went_well()
+
+    def went_well(self) -> None:
         self._faults_in_a_row = 0
 
     def skip(self, line: int, reason: object) -> None:
@@ -153,9 +174,18 @@ class Collector:
 
     def _warn(self) -> None:
         warn_of_skipped(self.skipped)
-        if self.notes:
-            more = [f"and {len(self.notes) - _MOST_NOTES:,} more"] * (len(self.notes) > _MOST_NOTES)
-            warn("; ".join([*map(str, self.notes[:_MOST_NOTES]), *more]))
+        alike: dict[str, list[Skipped]] = {}
+        for note in self.notes:
+            alike.setdefault(re.sub(r"\S*\d\S*", "", note.reason), []).append(note)
+        texts = [
+            "; ".join(map(str, notes[:_MOST_ALIKE]))
+            + f", and {len(notes) - _MOST_ALIKE:,} more like it" * (len(notes) > _MOST_ALIKE)
+            for notes in alike.values()
+        ]
+        if texts:
+            warn(
+                "; ".join(texts[:_MOST_NOTES]) + f"; and {len(texts) - _MOST_NOTES:,} more" * (len(texts) > _MOST_NOTES)
+            )
 
     def catalog(self) -> Catalog:
         self.skipped.sort(key=lambda entry: entry.line)

@@ -39,7 +39,7 @@ class Header(NamedTuple):
 
     @property
     def of_omm(self) -> bool:
-        return "mean_motion" in map(normalised, self.labels)
+        return not {"mean_motion", "meanmotion"}.isdisjoint(map(normalised, self.labels))
 
 
 def find_header(text: str) -> Header | None:

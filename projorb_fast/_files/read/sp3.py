@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from .records import Collector, Date, Record, Unreadable, make_track
 from .values import parse_frame, parse_number
 
 START = re.compile(r"\s*#[a-zA-Z ][PV ]\d{4} .*\n\s*##")
+_NEXT_FILE = re.compile(r"#[a-d][PV ]\d{4} .*\n\s*##")
 # Each time system as one of ours, and the seconds to add. Versions a and b know only GPS time, and leave "ccc".
 _SYSTEMS = {name: (name, 0) for name in ("GPS", "TAI", "UTC")} | {"BDT": ("GPS", 14), "GLO": ("UTC", 0)}
 _SYSTEMS |= dict.fromkeys(("GAL", "QZS", "IRN", "ccc"), ("GPS", 0))
@@ -76,22 +78,24 @@ def _name(text: str) -> str:
     return (text[0] if text[0] != " " else "G") + text[1:].replace(" ", "0")
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(io.StringIO(text), start=1):
+def _lines(text: str, first: int) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(io.StringIO(text), start=first):
         if line := line.strip():
             yield number, line
 
 
-def _satellites(text: str, system: str, late: int, collector: Collector) -> dict[str, _Satellite]:
+def _satellites(text: str, first: int, system: str, late: int, collector: Collector) -> dict[str, _Satellite]:
     satellites: dict[str, _Satellite] = {}
     waiting: dict[str, list[float]] = {}  # the states of this epoch, for their velocities
     when, number = None, 0
-    for number, line in _lines(text):
+    for number, line in (lines := _lines(text, first)):
         try:
             if line.startswith("*"):
                 when, waiting = None, {}
                 when = _date(line, system, late)
             elif line.startswith("EOF"):
+                for later, rest in islice(lines, 1):
+                    collector.skip(later, f"{rest[:40]!r} and what follows it come after EOF")
                 return satellites
             elif line[0] in "PV" and when:
                 vector, name = _vector(line), _name(line[1:4])
@@ -139,15 +143,15 @@ def _record(name: str, own: _Satellite, system: str, frame: str, collector: Coll
     return Record(name, "", own.dates[0], state.tolist(), "gcrf", system, track=rest)
 
 
-def read_sp3(text: str, collector: Collector) -> None:
-    number, head = next(_lines(text))
+def _read_one(text: str, first: int, collector: Collector) -> None:
+    number, head = next(_lines(text, first))
     clock = re.search(r"^[ \t]*%c +\S+ +\S+ +(\S+)", text, re.MULTILINE)
     clock_name = clock[1] if clock and head[1] not in "ab " else "GPS"
     if head[1] not in "abcd ":
         raise Unreadable(number, f"SP3 version {head[1]} is not supported; only a to d are")
     if clock_name not in _SYSTEMS:
         raise Unreadable(
-            text.count("\n", 0, clock.start() if clock else 0) + 1,
+            text.count("\n", 0, clock.start() if clock else 0) + first,
             f"time system {clock_name[:9]!r} is not one of SP3's",
         )
     try:
@@ -157,8 +161,17 @@ def read_sp3(text: str, collector: Collector) -> None:
         )
     except ValueError as error:
         raise Unreadable(number, str(error)) from None
-    for name, own in _satellites(text, system, late, collector).items():
+    for name, own in _satellites(text, first, system, late, collector).items():
         try:
             collector.add(_record(name, own, system, frame, collector))
         except ValueError as error:
             collector.skip(own.line, error)
+
+
+def read_sp3(text: str, collector: Collector) -> None:
+    """Files may follow one another, as days are joined for a longer arc."""
+    starts, line = [0, *(match.start() for match in _NEXT_FILE.finditer(text)), len(text)], 1
+    for start, stop in pairwise(starts):
+        if text[start:stop].strip():
+            _read_one(text[start:stop], line, collector)
+        line += text.count("\n", start, stop)

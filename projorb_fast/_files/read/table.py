@@ -1,6 +1,7 @@
 """Tables of Cartesian states, classical elements or OMMs."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,13 +11,16 @@ from ..._earth.body import EARTH
 from ..._earth.dates import calendar_seconds
 from ..._mathematics.kepler import advance
 from ..._support.checks import Floats
-from .ccsds import MEAN_KEYS, Message
-from .columns import UTC_NAMES, Column, normalised, read_header, title_doubt, unused_column_doubt
-from .records import Collector, Record, Unreadable, parse_id
+from .ccsds import MEAN_KEYS
+from .columns import CARTESIAN, UTC_NAMES, Column, normalised, read_header
+from .doubts import remark_doubt, unused_column_doubt
+from .message import Message, keyword
+from .records import CUT, Collector, Record, Unreadable, parse_id
 from .sheet import Header, decimal_mark, iso_date, plain_number, rows
 from .values import check_centre, parse_frame, parse_number, parse_time_system
 
 _RATIOS = ("cd_area_over_mass", "cr_area_over_mass")
+_LOOSE_FRAMES = {"ECI": "GCRF", "ECEF": "ITRF", "ECF": "ITRF"}
 
 
 def _readable_rows(text: str, header: Header, collector: Collector) -> list[tuple[int, list[str]]]:
@@ -24,13 +28,17 @@ def _readable_rows(text: str, header: Header, collector: Collector) -> list[tupl
     try:
         for row in rows(text, header, collector):
             found.append(row)
+            collector.went_well()
     except Unreadable as error:
         collector.skip(error.line, error)
     return found
 
 
 def omm_rows(text: str, header: Header, collector: Collector) -> Iterator[Message]:
-    keys, table = [normalised(label).upper() for label in header.labels], _readable_rows(text, header, collector)
+    keys, table = (
+        [keyword(normalised(keyword(label)).upper()) for label in header.labels],
+        _readable_rows(text, header, collector),
+    )
     if twice := [key for key in keys if key and keys.count(key) > 1]:
         raise Unreadable(header.line, f"the header has {twice[0][:40]} twice")
     numeric = [k for k, key in enumerate(keys) if key in (*MEAN_KEYS, "BSTAR")]
@@ -51,6 +59,23 @@ def _text(cell: str) -> str:
     return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
 
 
+def _frame(cell: str, of_labels: str) -> str:
+    given = {parse_frame(_LOOSE_FRAMES.get(name.upper(), name)) for name in (cell, of_labels) if name}
+    if len(given) > 1:
+        raise ValueError(f"the header says {of_labels.upper()}, but the row says {cell[:40]}")
+    return given.pop() if given else "gcrf"
+
+
+def _may_be_cut(text: str, table: list[tuple[int, list[str]]], numeric: list[int]) -> bool:
+    """Many a whole table has no last line end. So only if its last number has fewer decimals than is usual there."""
+    last = table[-1][1]
+    if text[-1:].isspace() or len(last) - 1 not in numeric or not text.endswith(last[-1]):
+        return False
+    others = [cells[len(last) - 1] for _, cells in table[:-1]] or [last[k] for k in numeric[-2:-1]]
+    own, *usual = (len(cell.replace(",", ".").partition(".")[2]) for cell in (last[-1], *others))
+    return own < min(min(usual), 9)
+
+
 def _record(cells: dict[str, str], columns: dict[str, Column], six: tuple[str, ...], mark: str, row: int) -> Record:
     """With the table's own six numbers in place of the state."""
 
@@ -59,7 +84,7 @@ def _record(cells: dict[str, str], columns: dict[str, Column], six: tuple[str, .
         return parse_number(plain_number(cells[quantity], mark), column.label[:40]) * column.scale
 
     check_centre(cells.get("center", "EARTH"))
-    frame, date = parse_frame(cells.get("frame") or "GCRF"), None
+    frame, date = _frame(cells.get("frame", ""), max(columns[quantity].frame for quantity in six)), None
     system = stated = parse_time_system(cells.get("time_system", "UTC"))
     if "epoch" in cells:
         system = columns["epoch"].unit.upper() or ("UTC" if normalised(columns["epoch"].label) == "utc" else stated)
@@ -102,43 +127,64 @@ def _states(numbers: Floats, six: tuple[str, ...]) -> Floats:
         return advance(classical.to_cartesian(numbers * [1, 1, 1, 1, 1, 0]), seconds, EARTH.mu)
 
 
+def _doubts(
+    text: str, header: Header, table: list[tuple[int, list[str]]], columns: dict[str, Column]
+) -> Iterator[str | None]:
+    def cells(place: int) -> set[str]:
+        return {row[place] for _, row in table if place < len(row)}
+
+    named = {column.frame for quantity, column in columns.items() if quantity in CARTESIAN}
+    if len(named - {""}) > 1:
+        raise ValueError(f"the columns name different frames: {', '.join(sorted(named - {''}))}")
+    frames = {name.upper() for name in named | (cells(columns["frame"].place) if "frame" in columns else set())} - {""}
+    for name in frames & _LOOSE_FRAMES.keys():
+        yield f"{name} names no one frame, and is taken for {_LOOSE_FRAMES[name]}; write the frame's name to be sure"
+    stated: dict[str, str] = {
+        key: min(cells(columns[key].place), default="").upper() for key in ("time_system", "center") if key in columns
+    }
+    stated |= {"frame": min(frames)} if frames else {}
+    stated |= {"time_system": columns["epoch"].unit.upper()} if "epoch" in columns and columns["epoch"].unit else {}
+    title = text.split("\n", header.line)[: header.line - 1]
+    yield remark_doubt("\n".join(title + re.findall(r"\n[ \t]*(#.{0,200})", text)[:1000]), stated)
+    for place in sorted({*range(len(header.labels))} - {column.place for column in columns.values()}):
+        yield unused_column_doubt(header.labels[place], cells(place), columns)
+
+
 def _columns(
-    text: str, header: Header, first_row: list[str], collector: Collector
+    text: str, header: Header, table: list[tuple[int, list[str]]], collector: Collector
 ) -> tuple[tuple[str, ...], dict[str, Column]]:
     try:
         six, columns = read_header(header.labels, collector.positions_suffice)
-        used, title = (
-            {column.place for column in columns.values()},
-            "\n".join(text.split("\n", header.line)[: header.line - 1]),
-        )
-        unused = [
-            (label, cell)
-            for k, (label, cell) in enumerate(zip(header.labels, first_row, strict=False))
-            if k not in used
-        ]
-        doubts = [title_doubt(title, columns), *(unused_column_doubt(*pair, columns.get("epoch")) for pair in unused)]
+        doubts = list(filter(None, _doubts(text, header, table, columns)))
     except ValueError as error:
         raise Unreadable(header.line, str(error)) from None
-    for doubt in filter(None, doubts):
+    for doubt in doubts:
         collector.note(header.line, doubt)
     return six, columns
 
 
 def read_table(text: str, header: Header, collector: Collector) -> None:
     table, found = _readable_rows(text, header, collector), []
-    six, columns = _columns(text, header, table[0][1] if table else [], collector)
+    six, columns = _columns(text, header, table, collector)
     numeric = [columns[quantity].place for quantity in (*six, *_RATIOS) if quantity in columns]
     mark = decimal_mark(((line, cells[k]) for line, cells in table for k in numeric), header.delimiter)
     if "epoch" in columns and not any(cells[columns["epoch"].place] for _, cells in table):
         del columns["epoch"]
+    # For a fit, rows with no id belong together if they have one name, or no name and dates that all differ.
+    dates = {cells[columns["epoch"].place] for _, cells in table} if "epoch" in columns else set()
+    together = collector.positions_suffice and "id" not in columns and ("name" in columns or len(dates) == len(table))
     for row, (line, cells) in enumerate(table, start=1):
         try:
             named = {quantity: cells[column.place] for quantity, column in columns.items()}
+            named |= {"id": named.get("name", "1")} if together else {}
             found.append((line, _record(named, columns, six, mark, row)))
+            collector.went_well()
         except ValueError as error:
             collector.skip(line, error)
     if not found:
         return
+    if _may_be_cut(text, table, sorted(numeric)):
+        collector.note(table[-1][0], CUT)
     numbers = np.array([record.state for _, record in found])
     _check_units(numbers, [columns[quantity] for quantity in (six if "x" in six else six[:1])], header, collector)
     for (line, record), state in zip(found, _states(numbers, six).tolist(), strict=True):

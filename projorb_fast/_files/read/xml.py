@@ -1,12 +1,14 @@
 """CCSDS messages in XML. A document type is refused, so no entity can be defined or fetched."""
 
+import re
 from collections.abc import Iterator
 from xml.parsers import expat
 
-from .ccsds import STATE_KEYS, Message
+from .message import STATE_KEYS, Message
 from .records import Unreadable
 
 _DEEPEST, _PIECE = 32, 1 << 20
+ROOT = re.compile(r"<(\w+:)?(ndm|o[mpec]m|[acrt][dep]m|segment)\b", re.IGNORECASE)
 
 
 class _Handlers:
@@ -21,7 +23,7 @@ class _Handlers:
         self.open: list[str] = []
         self.finished: list[Message] = []
         self.message: Message | None = None
-        self.unit, self.segments, self.has_state = "", 0, False
+        self.unit, self.segments, self.continues = "", 0, False
 
     def refuse_doctype(self, *_: object) -> None:
         raise Unreadable(
@@ -33,7 +35,12 @@ class _Handlers:
         if len(self.open) >= _DEEPEST:
             raise Unreadable(line, f"the XML is nested more than {_DEEPEST} deep")
         if name == "SEGMENT" and self.open[-1:] == ["BODY"] and len(self.open) > 1:
-            self.message, self.has_state, self.segments = Message(self.open[-2], line), False, self.segments + 1
+            self.message, self.segments = Message(self.open[-2], line), self.segments + 1
+            self.message.continues, self.continues = self.continues, True
+        elif name == "BODY":
+            self.continues = False
+        elif name == "COVARIANCEMATRIX" and self.message and self.message.kind == "OEM":
+            self.message.covariances.append(Message("covariance", line))
         self.open.append(name)
         self.text, self.unit = [], attributes.get("units", "")
 
@@ -41,19 +48,21 @@ class _Handlers:
         name, value, self.text = self.open.pop(), "".join(self.text).strip(), []
         if not self.message:
             return
-        if self.open[-1:] == ["STATEVECTOR"]:
-            # A wrong unit stays with its number, which then cannot be read.
-            self.state[name] = "".join(value.split()) + (
-                "" if self.unit.lower() in ("", STATE_KEYS.get(name)) else f"[{self.unit}]"
-            )
+        line, in_oem, parent = self.parser.CurrentLineNumber, self.message.kind == "OEM", self.open[-1:]
         if name == "SEGMENT":
             self.finished.append(self.message)
             self.message = None
-        elif name == "STATEVECTOR":
-            self.has_state, words = True, [self.state.pop(key, "?") for key in ("EPOCH", *STATE_KEYS)]
-            self.message.ephemeris.append((self.parser.CurrentLineNumber, " ".join(words)))
-        elif value and not (self.has_state and self.message.kind == "OEM"):
-            self.message.put(name, f"{value} [{self.unit}]" if self.unit else value, self.parser.CurrentLineNumber)
+        elif in_oem and name == "STATEVECTOR":
+            self.message.ephemeris.append((line, " ".join(self.state.pop(key, "?") for key in ("EPOCH", *STATE_KEYS))))
+        elif in_oem and parent == ["STATEVECTOR"]:
+            # A wrong unit stays with its number, which then cannot be read.
+            wrong = self.unit.lower() not in ("", STATE_KEYS.get(name))
+            self.state[name] = "".join((value.replace(" ", "T") + f"[{self.unit}]" * wrong).split()) or "?"
+        elif value:
+            covariances = self.message.covariances if parent == ["COVARIANCEMATRIX"] else []
+            (covariances[-1] if covariances else self.message).put(
+                name, f"{value} [{self.unit}]" if self.unit else value, line
+            )
 
 
 def xml_messages(text: str) -> Iterator[Message]:

@@ -1,10 +1,11 @@
 """CCSDS orbit ephemeris messages, in KVN. A message holds one object, so several make a folder."""
 
+import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable
 from datetime import UTC, datetime
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,8 +15,10 @@ from ..._model.archive import TABLE_VERSION
 from ..._model.stream import Stream
 from ..._support.checks import Floats
 from .rows import number_rows
+from .segments import Run, smooth_runs
 
 _SIGNATURE = b"CCSDS_OEM_VERS = 2.0\nCOMMENT projorb_fast format_version "
+_DATE_WIDTH = 29  # with nine decimals
 _BARE_MANTISSA = re.compile(rb"(?<![.\d])(\d)e")
 
 
@@ -34,25 +37,30 @@ def _state_lines(states: Floats) -> list[bytes]:
     return lines
 
 
-def _segments(stream: Stream) -> Iterator[tuple[int, bytes]]:
-    """Each object's row with its segments, which leave out the times after it has ended."""
-    assert stream.setup.epoch is not None
-    for rows, times, table in stream:
-        times, order = np.unique(times, return_index=True)
-        all_dates = (stream.setup.epoch + times).iso()
-        for row, states in enumerate(table, start=rows.start):
-            known = ~np.isnan(states[order, 0])
-            if not (dates := all_dates[known].tolist()):
-                continue
-            metadata = (
-                f"\nMETA_START\nOBJECT_NAME = {_ascii(stream.objects.names[row])}\n"
-                f"OBJECT_ID = {_ascii(stream.objects.ids[row])}\n"
-                f"CENTER_NAME = EARTH\nREF_FRAME = {stream.frame.upper()}\nTIME_SYSTEM = UTC\n"
-                f"START_TIME = {dates[0].decode()}\nSTOP_TIME = {dates[-1].decode()}\nMETA_STOP\n\n"
-            )
-            parts = [b"", b" ", b"", b"\n"] * len(dates)
-            parts[::4], parts[2::4] = dates, _state_lines(states[order[known]])
-            yield row, metadata.encode() + b"".join(parts)
+def _metadata(stream: Stream, row: int, start: bytes) -> bytes:
+    """Up to the STOP_TIME's value, which is not known yet."""
+    return (
+        f"\nMETA_START\nOBJECT_NAME = {_ascii(stream.objects.names[row])}\n"
+        f"OBJECT_ID = {_ascii(stream.objects.ids[row])}\n"
+        f"CENTER_NAME = EARTH\nREF_FRAME = {stream.frame.upper()}\nTIME_SYSTEM = UTC\n"
+        f"START_TIME = {start.decode()}\nSTOP_TIME = "
+    ).encode()
+
+
+def _write_object(file: BinaryIO, stream: Stream, row: int, runs: Iterable[Run]) -> None:
+    file.write(_header())
+    stop_place = 0
+    for run in runs:
+        if run.opens:
+            file.write(_metadata(stream, row, run.dates[0]))
+            stop_place = file.tell()
+            file.write(b" " * _DATE_WIDTH + b"\nMETA_STOP\n\n")
+        parts = [b"", b" ", b"", b"\n"] * len(run.dates)
+        parts[::4], parts[2::4] = run.dates, _state_lines(run.states)
+        file.write(b"".join(parts))
+        file.seek(stop_place)
+        file.write(run.dates[-1].ljust(_DATE_WIDTH))
+        file.seek(0, os.SEEK_END)
 
 
 def _header() -> bytes:
@@ -73,18 +81,18 @@ def is_our_oem(path: Path) -> bool:
 
 
 def write_oem(file: BinaryIO, stream: Stream) -> None:
-    file.write(_header())
-    if not sum(file.write(segment) for _, segment in _segments(stream)):
+    runs = smooth_runs(stream)
+    if (first := next(runs, None)) is None:
         raise ValueError("the orbit had ended before the first time, and an OEM cannot be empty")
+    _write_object(file, stream, 0, chain([first], runs))
 
 
 def write_oem_folder(folder: Path, stream: Stream) -> None:
     """Files are named after id and name, in letters and digits alone."""
     copies: dict[str, int] = {}
-    for row, segments in groupby(_segments(stream), key=lambda item: item[0]):
+    for row, runs in groupby(smooth_runs(stream), key=lambda run: run.row):
         labels = (re.sub(r"[^A-Za-z0-9]+", "-", _ascii(column[row])).strip("-")[:50] for column in stream.objects[:2])
         name = "_".join(labels)
         copy = copies[name.lower()] = copies.get(name.lower(), 0) + 1
         with open(folder / f"{name}{f'_{copy}' if copy > 1 else ''}.oem", "xb") as file:
-            file.write(_header())
-            file.writelines(segment for _, segment in segments)
+            _write_object(file, stream, row, runs)

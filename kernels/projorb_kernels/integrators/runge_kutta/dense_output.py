@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from ...forces.base import Point
 from ...formulations.base import AngularArc, Arc
+from ...geometry.acceleration import Acceleration
 from ...lanes.arithmetic import at_least, at_most, where
 from ...lanes.duals import Dual, plain, to_record
-from ...lanes.flow import loop, mapped, repeat
+from ...lanes.flow import loop, mapped, repeat, without_slopes
 from ...lanes.memory import Index, Memory, Numbers
 from ...lanes.values import Num, trace
 from ..layout import Record, Row, Setting
@@ -70,6 +72,23 @@ def sample_due(block: PairBlock) -> None:
     time = where(block.is_due(), block.rows[Row.DUE], np.nan)
     for k, value in enumerate(_record(block, _fraction(block, time))):
         block.input[k] = value
+
+
+def release(block: PairBlock) -> None:
+    """Put each lane's record at the start of its last step in place of its input. That step may have failed."""
+    arc, wait = block.arc(block.state), -block.time_remainder[0]
+    r, v = arc.to_cartesian(arc.state, block.mu)
+    if isinstance(wait, Dual):
+        # The wait is next to nothing, but its slopes are not.
+        start = block.plain_arc(block.state).start
+        with without_slopes():
+            at = Point(start, block.rows[Row.TIME], block.mu)
+            pull = sum((force.acceleration(at, own) for force, own in block.forces()), Acceleration()).inertial(at.q)
+        r, v = r + v * wait, v + (pull - at.q * (block.mu * at.u * at.u)) * wait
+    for k, value in enumerate(to_record([*r, *v], block.model.record.slopes)):
+        block.input[k] = value
+    if block.model.record is Record.STATE_AND_ANGLE:
+        block.input[6] = block.angle[0]
 
 
 def sample(block: PairBlock, times: Memory, count: Index, out: Memory) -> None:

@@ -56,5 +56,6 @@ def judge(block: PairBlock, arc: Arc, squared_error: Lanes, reach: Num, possible
     fault = where(moving, Code.OK, Code.STEP_TOO_SMALL)
     if arc.needs_momentum:
         # A strong force can stall the variables, as when it turns the true longitude back. The orbit itself is fine.
-        fault = where(accepted & ~is_fixed & (seconds * arc.frequency() < _STALLED), Code.NEEDS_COWELL, fault)
+        stalled = ~moving | ((seconds * arc.frequency() < _STALLED) & ~(is_fixed & accepted))
+        fault = where(stalled, Code.NEEDS_COWELL, fault)
     return accepted & ~meaningless, where(meaningless, Code.STEP_TOO_LARGE, fault)

@@ -1,11 +1,13 @@
 """The vector routines that start orbits and take one step for a whole block."""
 
+from ...forces.base import Heading, Point
 from ...forces.fitted import SEGMENT, Fitted
 from ...formulations.base import Arc
 from ...geometry.projective import Coordinates
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import at_most, where
 from ...lanes.duals import from_record, plain
+from ...lanes.flow import without_slopes
 from ...lanes.memory import Index
 from ...lanes.values import Mask, Num
 from ..layout import Code, Record, Row, Setting
@@ -17,6 +19,8 @@ from .step_control import first_step, judge
 _LEAST_LATUS_RATIO = 1e-4
 # A step that comes within this fraction of the minimum radius is searched for an impact.
 _GROUND_MARGIN = 0.005
+_ROUND = 0.03  # the squared eccentricity under which an orbit counts as round
+_MOST_TORQUE = 0.2  # the share of the squared angular momentum that a fixed step may change
 
 
 def begin(block: PairBlock) -> Mask:
@@ -58,10 +62,28 @@ def step(block: PairBlock) -> Index:
 def _prepared_step(block: PairBlock) -> Num:
     """Get the forces ready, and cut the controller's step to what they allow."""
     arc, size, direction = block.plain_arc(block.state), block.rows[Row.NEXT_STEP], block.settings[Setting.DIRECTION]
-    for force, own in block.forces():
-        if (seconds := force.prepare(block.point(arc.start), own, direction)) is not None:
-            size = at_most(arc.step_within(plain(seconds), direction), size)
+    with without_slopes():
+        at = Point(arc.start, block.rows[Row.TIME], block.mu)
+        # On a round orbit every step meets the same features, and error control sees to them. On an eccentric one
+        # they come suddenly, and where an error changes the period most.
+        e = at_most(at.eccentricity(), 0.9)
+        heading = Heading(direction, block.settings[Setting.TOLERANCE] * (1.0 - e) * (1.0 + _ROUND / (e * e + 1e-9)))
+        for force, own in block.forces():
+            if (seconds := force.prepare(at, own, heading)) is not None:
+                size = at_most(arc.step_within(seconds, direction), size)
     return size
+
+
+def _force_fault(block: PairBlock, accepted: Mask, fault: Num) -> Num:
+    """At the end of a good step, a force may know of a reason to stop."""
+    end, direction = block.plain_arc(block.next_state).start, block.settings[Setting.DIRECTION]
+    with without_slopes():
+        at = Point(end, block.rows[Row.REACHED], block.mu)
+        for force, own in block.forces():
+            stops = {Code.IMPACT: force.hits(at, own), Code.STEP_TOO_SMALL: force.breaks_down(at, own, direction)}
+            for code, mask in stops.items():
+                fault = fault if mask is None else where(accepted & mask, code, fault)
+    return fault
 
 
 def _finish(block: PairBlock) -> Mask:
@@ -86,12 +108,17 @@ def _finish(block: PairBlock) -> Mask:
     possible = (end.u > 0.0) & (direction * duration > 0.0)
     if any(isinstance(force, Fitted) for force in model.forces):
         possible &= direction * duration <= SEGMENT
+    if model.arc.needs_momentum:
+        # The variables are singular with no momentum, and a fixed step has no error control to tell it so.
+        gentle = abs(plain(end.p.squared() - arc.start.p.squared())) < _MOST_TORQUE * plain(arc.start.p.squared())
+        possible &= gentle | ~(block.settings[Setting.FIXED_STEP] > 0.0)
     accepted, fault = judge(block, judged, error, plain(arc.reach(size, y)), possible)
 
     rows[Row.STEPS] = rows[Row.STEPS] + 1.0
     rows[Row.EVALUATIONS] = rows[Row.EVALUATIONS] + float(tableau.step_stages)
     rows[Row.REACHED] = rows[Row.TIME] + plain(block.time_remainder[0] + where(accepted, duration, 0.0))
     fault = where(accepted & (abs(fault) < 1.0), _momentum_fault(block, end), fault)
+    fault = _force_fault(block, accepted, fault)
     fault = where(rows[Row.STEPS] >= block.settings[Setting.MAX_STEPS], Code.MAX_STEPS, fault)
     near_ground = accepted & _near_ground(block, arc, end)
     rows[Row.ACCEPTED], rows[Row.NEAR_GROUND] = where(accepted, 1.0, 0.0), where(near_ground, 1.0, 0.0)
