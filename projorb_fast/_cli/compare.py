@@ -67,8 +67,8 @@ def compare(
         progress=sys.stderr.isatty(),
         **given(options),
     )
-    click.echo(comparison)
     for line in fit_lines(catalog, options["epoch"] or str(catalog.epochs[0])) if catalog else []:
         click.echo(line)
+    click.echo(comparison)
     if plot:
         comparison.plot(plot)

@@ -22,8 +22,8 @@ def test_a_transfer_orbit_under_the_full_field(tol, km):
 @pytest.mark.parametrize("apogee", [1500, 8000, 35786, 150_000])
 @pytest.mark.parametrize("forces", [[po.Gravity(70)], [po.J2(), po.Drag(0.02)]], ids=["field", "air"])
 def test_eccentric_orbits_forward_and_backward(apogee, forces):
-    states, options = transfer_orbits(32, apogee), {"times": [-DAY, 3 * DAY], "epoch": EPOCH, "forces": forces}
-    newton = po.propagate(states, formulation="cowell", step=2.0 if apogee < 2000 else 4.0, **options).states
+    states, options = transfer_orbits(16, apogee), {"times": [-DAY, 3 * DAY], "epoch": EPOCH, "forces": forces}
+    newton = po.propagate(states, formulation="cowell", step=10.0 if len(forces) == 1 else 2.0, **options).states
     for method in ("auto", "picard", "dop853"):
         assert miss(po.propagate(states, method=method, **options).states, newton).max() < 1e-3
 

@@ -93,6 +93,9 @@ class Survey:
         block = self.block
         gap = 1.0 - self.eccentricity
         stretch, least = 1.0 / (leeway * (gap * gap if self.others else sqrt(gap))), plain_rows(2, 1e9)
+        if not block.model.repeats:
+            # At an eccentric orbit's periapsis, DOP853 resolves even the shortest waves of a field.
+            stretch = stretch * (1.0 + 300.0 * (self.eccentricity * self.eccentricity))
         inside, at_end = _MARGIN * stretch / limits.truncation(block), _ALIAS_MARGIN * stretch / limits.aliasing(block)
         with self._excursions() as (far, per_bit):
             zonal = _total(self.zonal, far)
