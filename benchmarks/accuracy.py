@@ -39,7 +39,14 @@ def hard_cases():
     for apogee in (2000, 35786, 150_000):
         for name, forces in {"70×70": [po.Gravity(70)], "J2 and drag": [po.J2(), po.Drag(0.02)]}.items():
             states = transfer_orbits(64, apogee)
-            truth = po.propagate(states, 3 * 86400, epoch=EPOCH, forces=forces, formulation="cowell", step=8.0 if name == "70×70" else 1.0).states
+            truth = po.propagate(
+                states,
+                3 * 86400,
+                epoch=EPOCH,
+                forces=forces,
+                formulation="cowell",
+                step=8.0 if name == "70×70" else 1.0,
+            ).states
             print(f"| {name}, apogee {apogee:,} km | {worst(states, 3 * 86400, forces, truth[:, :3])} |")
     states = flybys(64)
     truth, impacts = map(np.array, zip(*(past_the_moon(state, 2 * 86400) for state in states), strict=True))

@@ -21,9 +21,12 @@ from ._forces.gravity import Gravity as Gravity
 from ._forces.gravity import Zonal as Zonal
 from ._forces.maneuvers import Impulse as Impulse
 from ._forces.maneuvers import Thrust as Thrust
+from ._forces.relativity import Relativity as Relativity
 from ._forces.sun_and_moon import Moon as Moon
 from ._forces.sun_and_moon import RadiationPressure as RadiationPressure
 from ._forces.sun_and_moon import Sun as Sun
+from ._forces.thermosphere import Thermosphere as Thermosphere
+from ._forces.tides import Tides as Tides
 from ._mathematics.kepler import kepler as kepler
 from ._model.catalog import Catalog as Catalog
 from ._model.status import Status as Status

@@ -9,7 +9,7 @@ import click
 from projorb_kernels.integrators import AUTO, METHODS
 
 from .fit import fit_first, fit_lines, fit_option
-from .forces import forces_option
+from .forces import forces_option, take_weather
 from .options import (
     FORMULATION,
     Duration,
@@ -59,6 +59,7 @@ def compare(
         raise ValueError("--fit needs a file of element sets or positions, not a built-in case")
     check_paths(Path(orbit), plot)
     catalog = None if built_in else load_object(Path(orbit), which, how, fit)
+    take_weather(options, catalog, fit)
     catalog = fit_first(catalog, options) if catalog and fit else catalog
     comparison = compare(
         catalog or orbit,

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from .fit import fit_first, fit_lines, fit_option
+from .forces import take_weather
 from .options import (
     FILE,
     check_paths,
@@ -117,6 +118,7 @@ def disperse(
     )
     if options["keep_samples"] and output:
         require_disk(48 * options["samples"] * len(grid), output)
+    take_weather(options, orbit, fit)
     with cluster(options.pop("scheduler")) as options["executor"], warnings.catch_warnings():
         warnings.filterwarnings("ignore", "of .* samples, some ended early[^;]*$")  # the table says so
         orbit = fit_first(orbit, options) if fit else orbit

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .forces import forces_option
+from .forces import forces_option, take_weather
 from .options import FILE, check_paths, cluster, given, load_catalog, reading, reading_options, worker_options
 
 if TYPE_CHECKING:
@@ -69,6 +69,7 @@ def fit(file: Path, output: Path, **options: Any) -> None:
     started = perf_counter()
     check_paths(file, None, output, (".npz",))
     catalog = load_catalog(file, reading(options), for_fit=True)
+    take_weather(options, catalog, for_fit=True)
     with cluster(options.pop("scheduler")) as executor:
         fitted = fit(catalog, executor=executor, progress=sys.stderr.isatty(), **given(options))
     fitted.save(output)

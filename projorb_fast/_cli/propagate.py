@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from .fit import fit_first, fit_lines, fit_option
+from .forces import take_weather
 from .options import (
     FILE,
     check_paths,
@@ -65,6 +66,7 @@ def propagate(
     started = perf_counter()
     check_paths(file, plot, output, SUFFIXES)
     catalog = load_catalog(file, reading(options), fit)
+    take_weather(options, catalog, fit)
     with cluster(options.pop("scheduler")) as options["executor"]:
         catalog = fit_first(catalog, options) if fit else catalog
         job, grid = make_job(catalog, **given(options)), Grid(span, every or abs(span) or 1.0)

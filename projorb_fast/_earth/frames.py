@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.checks import Floats
 from .dates import TT_MINUS_TAI, Instant
-from .iers import ut1_and_polar_motion, warn_outside_table
+from .iers import measured_orientation, warn_outside_table
 
 _ROTATION = 7.292115146706979e-5  # rad/s, of the Earth rotation angle
 # A straight line between nodes this far apart follows the nutation to 0.05 mas.
@@ -34,17 +34,28 @@ def true_pole(when: Instant) -> list[Floats]:
     return [x, y, np.sqrt(1.0 - x * x - y * y)]
 
 
+def intermediate_axes(when: Instant) -> Floats:
+    """Matrices (..., 3, 3) from GCRF to axes about the true pole that do not turn with the Earth."""
+    return erfa.c2ixys(*_pole_and_origin(when))
+
+
 def _gcrf_to_teme(when: Instant) -> Floats:
     """Matrices (..., 3, 3). TEME is the frame that the 1982 sidereal time turns into Earth-fixed axes."""
     # Only the slow difference of two rotation angles enters, so TAI can stand in for UT1.
     date = when.julian(0.0)
-    return erfa.rz(erfa.era00(*date) - erfa.gmst82(*date), erfa.c2ixys(*_pole_and_origin(when)))
+    return erfa.rz(erfa.era00(*date) - erfa.gmst82(*date), intermediate_axes(when))
 
 
 def earth_orientation(when: Instant) -> list[Floats]:
     """The pole's X and Y in GCRF, the angle of rotation about it, and polar motion x and y; all in rad."""
-    (x, y, origin), (ut1, x_pole, y_pole) = _pole_and_origin(when), ut1_and_polar_motion(when)
-    return [x, y, erfa.era00(*when.julian(ut1)) - origin + erfa.sp00(*when.julian(TT_MINUS_TAI)), x_pole, y_pole]
+    (x, y, origin), (ut1, x_pole, y_pole, dx, dy) = _pole_and_origin(when), measured_orientation(when)
+    return [
+        x + dx,
+        y + dy,
+        erfa.era00(*when.julian(ut1)) - origin + erfa.sp00(*when.julian(TT_MINUS_TAI)),
+        x_pole,
+        y_pole,
+    ]
 
 
 def _gcrf_to_itrf(when: Instant) -> Floats:

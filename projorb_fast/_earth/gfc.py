@@ -15,6 +15,7 @@ class Harmonics(NamedTuple):
     mu: float  # km³/s²
     radius: float  # km
     coefficients: NDArray[np.complex128]  # normalised C - iS by degree and order, without the central term
+    tide_system: str = "tide_free"
 
 
 def _number(text: str) -> float:
@@ -79,4 +80,6 @@ def read_gfc(path: Path, degree: int, order: int) -> Harmonics:
     if key == "gfc" and not line[-1].isspace():
         warn(f"{path}, line {number}: the file has no last line end, so it may be cut in the middle of a number")
     coefficients[0, 0] = 0
-    return Harmonics(*constants[:2], np.nan_to_num(coefficients))
+    return Harmonics(
+        *constants[:2], np.nan_to_num(coefficients), header.get("tide_system", "unknown").replace("-", "_")
+    )

@@ -1,4 +1,4 @@
-"""UT1 and polar motion, from the IERS tables that `astropy-iers-data` installs."""
+"""UT1, polar motion and the celestial pole's offsets, from the IERS tables that `astropy-iers-data` installs."""
 
 from functools import cache
 from pathlib import Path
@@ -15,29 +15,34 @@ _MJD_2000 = 51544
 
 
 @cache
-def _table() -> tuple[Floats, Floats, Floats, Floats]:
-    """By day: TAI seconds, UT1 - TAI in s (which no leap second breaks), and the pole's x and y in rad."""
+def _table() -> list[Floats]:
+    """By day: TAI seconds, UT1 - TAI in s (which no leap second breaks), and in rad the pole's x, y, dX and dY."""
     lines = Path(astropy_iers_data.IERS_A_FILE).read_bytes().splitlines()
-    rows = [(line[7:15], line[58:68], line[18:27], line[37:46]) for line in lines if line[58:68].strip()]
-    day, ut1_minus_utc, x, y = np.array(rows).astype(float).T
+    rows = [
+        (line[7:15], line[58:68], line[18:27], line[37:46], line[97:106].strip() or b"0", line[116:125].strip() or b"0")
+        for line in lines
+        if line[58:68].strip()
+    ]
+    day, ut1_minus_utc, x, y, *offsets = np.array(rows).astype(float).T
     # The table may know a leap second that ERFA does not. Its own jumps tell.
     leaps = np.r_[0, np.cumsum(np.rint(np.diff(ut1_minus_utc)))]
     utc = (day - _MJD_2000) * DAY
     tai_minus_utc = Instant.from_utc(utc[0], 0.0).seconds() - utc[0] + leaps
-    return utc + tai_minus_utc, ut1_minus_utc - tai_minus_utc, x * erfa.DAS2R, y * erfa.DAS2R
+    angles = [x * erfa.DAS2R, y * erfa.DAS2R, *(offset * erfa.DMAS2R for offset in offsets)]
+    return [utc + tai_minus_utc, ut1_minus_utc - tai_minus_utc, *angles]
 
 
 @cache
 def _early_table() -> list[Floats]:
     """The same from 1962 on, for the years before the other starts."""
-    day, x, y, ut1_minus_utc = np.loadtxt(astropy_iers_data.IERS_B_FILE, usecols=(4, 5, 6, 7)).T
+    day, ut1_minus_utc, *angles = np.loadtxt(astropy_iers_data.IERS_B_FILE, usecols=(4, 7, 5, 6, 8, 9)).T
     utc = (day - _MJD_2000) * DAY
     tai = Instant.from_utc(utc, 0.0).seconds()
-    return [tai, ut1_minus_utc - (tai - utc), x * erfa.DAS2R, y * erfa.DAS2R]
+    return [tai, ut1_minus_utc - (tai - utc), *(angle * erfa.DAS2R for angle in angles)]
 
 
-def ut1_and_polar_motion(when: Instant) -> list[Floats]:
-    """UT1 - TAI, x and y. After the tables, their last values; before them, UT1 is taken for UTC."""
+def measured_orientation(when: Instant) -> list[Floats]:
+    """UT1 - TAI, x, y, dX and dY. After the tables, their last values; before them, UT1 is taken for UTC."""
     (seconds, *columns), now = _table(), when.seconds()
     values = [np.interp(now, seconds, column) for column in columns]
     if np.any(early := now < seconds[0]):

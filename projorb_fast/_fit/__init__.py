@@ -38,6 +38,10 @@ _CAUSES = {
 }
 
 
+def usual_forces() -> list[Force]:
+    return [Gravity(8), Sun(), Moon(), Drag(), RadiationPressure()]
+
+
 def _for_rows(force: Force, objects: list[Any]) -> Force:
     """A value for each object goes to each of its rows."""
     counts = list(map(len, objects))
@@ -49,7 +53,7 @@ def _for_rows(force: Force, objects: list[Any]) -> Force:
 def _starting_job(catalog: Catalog, objects: list[Any], forces: Any, options: dict[str, Any]) -> tuple[Job, Floats]:
     """With the unknowns (n, 8) of every row."""
     if forces is None and catalog._forces is None:
-        forces = [Gravity(8), Sun(), Moon(), Drag(), RadiationPressure()]
+        forces = usual_forces()
     if forces is not None:
         forces = [_for_rows(force, objects) for force in check_forces(forces)]
         if options["epoch"] is None and any(force._breaks() or isinstance(force, Custom) for force in forces):

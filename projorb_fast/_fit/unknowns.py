@@ -72,7 +72,12 @@ def decay_per_coefficient(job: Job, x: Floats) -> Floats:
     e_cos, e_sin = 1 - distance / axis, dot(r, v) / np.sqrt(EARTH.mu * axis)
     anomalies, weights = around_orbit(np.hypot(e_cos, e_sin))
     seconds = (anomalies - (np.arctan2(e_sin, e_cos) - e_sin)[:, None]) * np.sqrt(axis**3 / EARTH.mu)[:, None]
-    return np.nan_to_num(decay_rates(on_conic(x[:, None, STATE], seconds), weights, drag._air), posinf=0.0)
+    return np.nan_to_num(
+        decay_rates(
+            on_conic(x[:, None, STATE], seconds), weights, lambda _, heights: drag._air._profile.density(heights)
+        ),
+        posinf=0.0,
+    )
 
 
 def on_conic(states: Floats, seconds: Floats) -> Floats:

@@ -3,12 +3,15 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from projorb_kernels.forces import drag
+
 from .._support.checks import Floats, finite, number
 from .._support.extras import extra
+from .base import Scene, Term
 
 _PIECES, _MOST_ROWS = 4000, 3000
 
@@ -29,9 +32,26 @@ class Profile(NamedTuple):
 
 
 class Atmosphere(ABC):
+    _needs_date: ClassVar[bool] = False
+
     @property
     @abstractmethod
-    def _profile(self) -> Profile: ...
+    def _profile(self) -> Profile:
+        """Where density depends on more than height, a rough stand-in."""
+
+    def _arrays(self) -> dict[str, Any]:
+        """What its text leaves out."""
+        return {}
+
+    def _densities(self, positions: Floats, heights: Floats, seconds: Floats) -> Floats:
+        """At positions (n, k, 3) about the pole z with these heights (n, k), around TAI seconds (n,)."""
+        return self._profile.density(heights)
+
+    def _terms(self, scene: Scene, head: list[float], parameters: list[Any]) -> list[Term]:
+        """Of drag in it. `head` is the start of the kernel's table."""
+        lowest, length, cubics, roughness = self._profile
+        table = np.concatenate([head, [lowest, 1 / length, len(cubics) - 1], cubics.ravel(), roughness])
+        return [Term(drag.Drag(tilted=bool(scene.pole)), parameters, table)]
 
 
 @dataclass(frozen=True)
@@ -119,6 +139,13 @@ class DensityTable(Atmosphere):
         return f"DensityTable(altitudes={self.altitudes.tolist()}, densities={self.densities.tolist()})"
 
 
+def check_indices(f107: Any, ap: Any) -> tuple[float, float]:
+    f107, ap = number(f107, "f107"), number(ap, "ap")
+    if not (50 <= f107 <= 400 and 0 <= ap <= 400):
+        raise ValueError(f"f107 must be from 50 to 400 and ap from 0 to 400, not {f107:g} and {ap:g}")
+    return f107, ap
+
+
 @dataclass(frozen=True)
 class Msis(Atmosphere):
     """NRLMSIS 2.1 up to 1,000 km, averaged over the globe and the year, for a steady `f107` (sfu) and `ap`.
@@ -130,9 +157,7 @@ class Msis(Atmosphere):
     ap: float = 15.0
 
     def __post_init__(self) -> None:
-        self.__dict__.update(f107=number(self.f107, "f107"), ap=number(self.ap, "ap"))
-        if not (50 <= self.f107 <= 400 and 0 <= self.ap <= 400):
-            raise ValueError(f"f107 must be from 50 to 400 and ap from 0 to 400, not {self.f107:g} and {self.ap:g}")
+        self.__dict__.update(zip(("f107", "ap"), check_indices(self.f107, self.ap), strict=True))
         _ = self._profile  # now, so that a missing extra is told at once and workers do not need it
 
     @cached_property

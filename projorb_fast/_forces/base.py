@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -30,6 +30,7 @@ class Scene:
     starts: Any  # one float, or one per orbit
     span: tuple[float, float]  # the earliest and latest time that any orbit reaches
     first_state: Floats
+    tide_system: str  # of the gravity field
     solid: bool  # whether surfaces stop an orbit
 
     @cached_property
@@ -43,7 +44,8 @@ class Term(NamedTuple):
 
     kernel: Kernel
     parameters: Sequence[Any] = ()
-    table: Floats | None = None
+    table: Floats | Callable[[float, float], Floats] | None = None
+    """Or what makes one for the times from one to another, when the orbits get there."""
     start: float = -math.inf
     stop: float = math.inf
 
@@ -54,12 +56,17 @@ class Force:
     _counts: ClassVar[str | None] = None
     """An effect that no second force in the same run may include."""
     _needs_date: ClassVar[bool] = False
+    _tide_system: str | None = None
     _per_orbit: ClassVar[dict[str, int]] = {}
     """Fields that may have a leading axis of orbits, each with its number of axes without one."""
 
     def _term(self, scene: Scene) -> Term | None:
         """None for a force that acts only between steps."""
         return None
+
+    def _terms(self, scene: Scene) -> list[Term]:
+        """One after another in time, for a force whose table would be too large for a long run."""
+        return [term] if (term := self._term(scene)) else []
 
     def _completed(self, catalog: Catalog | None) -> Force:
         """With what was left out taken from the catalog."""

@@ -96,13 +96,15 @@ class Gravity(Force):
             )
         if self.file and "_harmonics" not in vars(self):
             self._set(_harmonics=read_gfc(Path(self.file), degree, order))
-        mu, radius, coefficients = vars(self).get("_harmonics") or _egm2008()
+        mu, radius, coefficients, tide_system = vars(self).get("_harmonics") or _egm2008()
         if max(abs(mu / EARTH.mu - 1), abs(radius / EARTH.radius - 1)) > 5e-3:
             raise ValueError(
                 f"{self.file} is not a field of the Earth: μ is {mu:g} km³/s² and the radius {radius:g} km"
             )
         table = field.field_table(mu, radius, coefficients[: degree + 1, : order + 1])
-        self._set(degree=degree, order=order, file=self.file and str(self.file), _table=table)
+        self._set(
+            degree=degree, order=order, file=self.file and str(self.file), _table=table, _tide_system=str(tide_system)
+        )
         self._set(_oblateness=-1.5 * np.sqrt(5) * coefficients[2, 0].real * mu * radius**2)
 
     def _arrays(self) -> dict[str, Any]:

@@ -1,35 +1,25 @@
-"""The pull of the Sun and the Moon, and the push of sunlight. Positions are ERFA's."""
+"""The pull of the Sun and the Moon, and the push of sunlight."""
 
+import os
 from dataclasses import dataclass
 from typing import Any
 
-import erfa
+import numpy as np
 
 from projorb_kernels.forces.fitted import Fitted
 from projorb_kernels.forces.radiation import Radiation
 from projorb_kernels.forces.third_body import ThirdBody
 
-from .._earth.dates import DAY, TT_MINUS_TAI, Instant
+from .._earth.dates import DAY
 from .._model.catalog import Catalog
 from .._support.checks import Floats
 from .._support.warning import warn
 from .base import Force, Scene, Term, area_over_mass, from_catalog
+from .ephemeris import AU, MU_MOON, MU_SUN, Kernel, moon, sun
 from .fits import Quantities, fit_table
 
-_AU = erfa.DAU / 1e3
-_MU_SUN, _MU_MOON = 132712440041.279, 4902.800118
 _SUN_RADIUS, _MOON_RADIUS = 695700.0, 1737.4
 _NEAR_MOON = 120_000.0  # km from the Earth; no one step goes from there to the Moon
-
-
-def _sun(when: Instant) -> list[Floats]:
-    earth = erfa.ufunc.epv00(*when.julian(TT_MINUS_TAI))[0]["p"]
-    return [-_AU * earth[..., k] for k in range(3)]
-
-
-def _moon(when: Instant) -> list[Floats]:
-    moon = erfa.moon98(*when.julian(TT_MINUS_TAI))["p"]
-    return [_AU * moon[..., k] for k in range(3)]
 
 
 def _table(kernel: Fitted, position: Quantities, scene: Scene, *constants: float) -> Floats:
@@ -41,25 +31,50 @@ def _table(kernel: Fitted, position: Quantities, scene: Scene, *constants: float
 
 
 @dataclass(frozen=True, repr=False)
-class Sun(Force):
-    """The Sun as a point mass. Needs a date."""
+class _Distant(Force):
+    ephemeris: str | os.PathLike[str] | None = None
+    _needs_date = True
 
-    _counts, _needs_date = "the Sun", True
+    def __post_init__(self) -> None:
+        if not isinstance(self.ephemeris, str | os.PathLike | None):
+            raise TypeError(f"ephemeris must be the name of a .bsp file, not {self.ephemeris!r}")
+        if self.ephemeris is not None:
+            self._set(ephemeris=os.path.abspath(self.ephemeris))
+            Kernel.of(str(self.ephemeris), type(self).__name__).covered()
 
-    def _term(self, scene: Scene) -> Term:
-        return Term(ThirdBody(), table=_table(ThirdBody(), _sun, scene, _MU_SUN, _SUN_RADIUS * scene.solid, 0.3 * _AU))
+    def _pull(self, scene: Scene, built_in: Quantities, mu: float, radius: float, near: float) -> Term:
+        assert scene.epoch is not None
+        constants = mu, radius * scene.solid, near
+        if self.ephemeris is None:
+            return Term(ThirdBody(), table=_table(ThirdBody(), built_in, scene, *constants))
+        (kernel := Kernel.of(str(self.ephemeris), type(self).__name__)).check(scene.epoch + np.array(scene.span))
+        return Term(ThirdBody(), table=fit_table(ThirdBody(), kernel, scene, constants))
+
+    def __repr__(self) -> str:
+        return super().__repr__() if self.ephemeris else f"{type(self).__name__}()"
 
 
 @dataclass(frozen=True, repr=False)
-class Moon(Force):
-    """The Moon as a point mass, with a surface at its mean radius. Needs a date."""
+class Sun(_Distant):
+    """The Sun as a point mass, where ERFA or the JPL .bsp file `ephemeris` has it. Needs a date."""
 
-    _counts, _needs_date = "the Moon", True
+    _counts = "the Sun"
 
     def _term(self, scene: Scene) -> Term:
-        return Term(
-            ThirdBody(), table=_table(ThirdBody(), _moon, scene, _MU_MOON, _MOON_RADIUS * scene.solid, _NEAR_MOON)
-        )
+        return self._pull(scene, sun, MU_SUN, _SUN_RADIUS, 0.3 * AU)
+
+
+@dataclass(frozen=True, repr=False)
+class Moon(_Distant):
+    """The Moon as a point mass with a surface at its mean radius. Needs a date.
+
+    ERFA's position is off by 2 to 7 km, which a close flyby magnifies; `ephemeris` names a JPL .bsp file instead.
+    """
+
+    _counts = "the Moon"
+
+    def _term(self, scene: Scene) -> Term:
+        return self._pull(scene, moon, MU_MOON, _MOON_RADIUS, _NEAR_MOON)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,4 +101,4 @@ class RadiationPressure(Force):
 
     def _term(self, scene: Scene) -> Term:
         kernel = Radiation(bool(self.shadow))
-        return Term(kernel, [self.cr_area_over_mass], _table(kernel, _sun, scene, scene.body.radius))
+        return Term(kernel, [self.cr_area_over_mass], _table(kernel, sun, scene, scene.body.radius))

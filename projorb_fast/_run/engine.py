@@ -49,7 +49,7 @@ def _settings(job: Job, terms: list[Term], direction: int, end: float) -> Floats
     for setting, value in values.items():
         settings[setting] = value
     for place, term in enumerate(terms, start=Setting.TABLES):
-        if term.table is not None:
+        if isinstance(term.table, np.ndarray):
             settings.view(np.int64)[place] = term.table.ctypes.data
     return settings
 
@@ -104,7 +104,9 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
     times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
     starts, ends = _start_range(job), _time_range(times)
     first, last = (starts[0], ends[1]) if direction > 0 else (ends[0], starts[1])
-    changes = {time for force in job.forces for time in force._breaks()}
+    changes = {time for force in job.forces for time in force._breaks()} | {
+        t for term in terms for t in (term.start, term.stop)
+    }
     breaks = sorted((time for time in changes if first <= time < last), reverse=direction < 0)
     previous, final = (first, last)[::direction]
     for done, end in enumerate([*breaks, final]):
@@ -112,10 +114,15 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
         # An output at a break is the state before it in time: forward this leg writes it, backward the next.
         orbits.cursor_ends[:] = _count_before(times, end, "right") - (direction < 0) if more or direction > 0 else -1
         active = [term for term in terms if term.start <= low and high <= term.stop]
+        # A leg of no length lies in two windows of one force.
+        active = [term for term in active if not (callable(term.table) and term.stop == low)]
+        active = [term._replace(table=term.table(low, high)) if callable(term.table) else term for term in active]
         _run(job, active, orbits, Leg(more), direction, previous, end, _part_of(report, done, len(breaks) + 1))
         for impulse in impulses:
             if more and impulse.time == end:
                 _burn(impulse, job, orbits, direction)
+        if more and not (orbits.status == Code.OK).any():
+            break
         previous = end
 
 
@@ -129,10 +136,17 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Progress = None
     if not (count and times.size):
         return outcome
     (earliest, latest), (first, last) = _start_range(job), _time_range(times)
+    tide_system = next((force._tide_system for force in job.forces if force._tide_system), "tide_free")
     scene = Scene(
-        job.body, job.epoch, job.starts, (min(earliest, first), max(latest, last)), job.states[0], job.min_radius > 0
+        job.body,
+        job.epoch,
+        job.starts,
+        (min(earliest, first), max(latest, last)),
+        job.states[0],
+        tide_system,
+        job.min_radius > 0,
     )
-    terms, first_ahead = [term for force in job.forces if (term := force._term(scene))], np.empty(count, np.int64)
+    terms, first_ahead = [term for force in job.forces for term in force._terms(scene)], np.empty(count, np.int64)
     first_ahead[:] = _count_before(times, job.starts)
     directions = [1] * bool(earliest <= last) + [-1] * bool(latest > first)
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-_EXTRAS = {"matplotlib": "plot", "pymsis": "msis", "pyarrow": "parquet", "distributed": "dask"}
+_EXTRAS = {"matplotlib": "plot", "pymsis": "msis", "jplephem": "jpl", "pyarrow": "parquet", "distributed": "dask"}
 
 
 def extra(module: str, purpose: str) -> Any:

@@ -21,11 +21,6 @@ def _piece(table: Memory, height: Num) -> tuple[list[Num], Num]:
     return [(table + HEAD + k).gather(rows) for k in range(4)], place - piece
 
 
-def _roughness(table: Memory, height: Num) -> Num:
-    piece = at_most(at_least(floor((height - table[LOWEST]) * table[PER_KM]), 0.0), table[LAST])
-    return (table + HEAD).gather(indices(piece + 4.0 * (table[LAST] + 1.0)))
-
-
 class Drag(Axial):
     """The first parameter is Cd A/m in m²/kg. Density is in kg/m³."""
 
@@ -36,21 +31,34 @@ class Drag(Axial):
         sine = at.q.dot(self.pole(own))
         return at.distance - own.table[RADIUS] / sqrt(1.0 + own.table[ECCENTRICITY] * (sine * sine))
 
+    def _log_density(self, at: Point, own: Inputs) -> Num:
+        return polynomial(*_piece(own.table, self._height(at, own)))
+
+    def _profile(self, own: Inputs, height: Num, time: Num) -> tuple[Num, Num]:
+        """Roughly: ln(density) at this height, and how fast it falls in 1/km."""
+        (value, slope, *_), place = _piece(own.table, height)
+        return value + slope * place, abs(slope) * own.table[PER_KM]
+
+    def _roughness(self, own: Inputs, height: Num) -> Num:
+        table = own.table
+        piece = at_most(at_least(floor((height - table[LOWEST]) * table[PER_KM]), 0.0), table[LAST])
+        return (table + HEAD).gather(indices(piece + 4.0 * (table[LAST] + 1.0)))
+
     def acceleration(self, at: Point, own: Inputs) -> Acceleration:
-        density = exp(polynomial(*_piece(own.table, self._height(at, own))))
+        density = exp(self._log_density(at, own))
         wind = self.pole(own).cross(at.position) * own.table[ROTATION] - at.velocity
         return Acceleration(wind * ((500.0 * own.parameters[0]) * density * sqrt(wind.squared() + 1e-100)))
 
     def bound(self, far: Excursion, own: Inputs) -> Num:
         table, periapsis, sine = own.table, far.latus / (1.0 + far.eccentricity), far.sine(self.pole(own))
-        (value, slope, *_), place = _piece(table, periapsis - table[RADIUS])
+        value, falling = self._profile(own, periapsis - table[RADIUS], far.time)
         # The height also swings with the latitude, since the body is flattened.
         drop = periapsis - 1.0 / far.closest + (0.5 * table[RADIUS] * table[ECCENTRICITY]) * (sine * sine)
-        return (500.0 * own.parameters[0]) * far.latus * exp(value + slope * place + abs(slope) * table[PER_KM] * drop)
+        return (500.0 * own.parameters[0]) * far.latus * exp(value + falling * drop)
 
     def kink(self, conic: Excursion, own: Inputs) -> Num:
         table, rise = own.table, conic.latus * conic.eccentricity
-        roughness = _roughness(table, conic.latus / (1.0 + conic.eccentricity) - table[RADIUS])
+        roughness = self._roughness(own, conic.latus / (1.0 + conic.eccentricity) - table[RADIUS])
         # In km a radian, near periapsis. Oblateness alone makes a low orbit climb this fast.
         climb = 0.004 * table[RADIUS] + at_most(rise, sqrt(200.0 * rise))
         return self.bound(conic, own) * roughness * (climb * climb * climb)
@@ -59,12 +67,14 @@ class Drag(Axial):
         """Close in on periapsis, so that no step passes the dense air between two of its stages, or a knot unseen."""
         table, climb = own.table, heading.direction * at.q.dot(at.velocity)
         lowest = at_least(at.periapsis() - table[RADIUS], 0.0)
-        scale_height = 1.0 / (abs(_piece(table, lowest)[0][1]) * table[PER_KM])
+        scale_height = 1.0 / self._profile(own, lowest, at.time)[1]
         room = at_least(where(climb < 0.0, 0.7, 2.0) * (at.distance - table[RADIUS] - lowest), scale_height)
         pull = abs(at.p.squared() * at.u - at.mu) * (at.u * at.u)
         seconds = (room + room) / (abs(climb) + sqrt(climb * climb + 2.0 * pull * room) + 1e-30)
         # A knot's error goes with the cube of the height that a step spans.
         bottom = at_least(at.distance - table[RADIUS] - where(climb < 0.0, room, 0.0), lowest)
-        slowing = (500.0 * own.parameters[0]) * exp(polynomial(*_piece(table, bottom))) * at.velocity.norm() * seconds
-        error = _KNOT_ERROR * slowing * _roughness(table, bottom) * (room * room * room) + 1e-100
+        slowing = (
+            (500.0 * own.parameters[0]) * exp(self._profile(own, bottom, at.time)[0]) * at.velocity.norm() * seconds
+        )
+        error = _KNOT_ERROR * slowing * self._roughness(own, bottom) * (room * room * room) + 1e-100
         return seconds * at_most(rough_power(heading.unseen / error, 0.25), 1.0)
