@@ -45,7 +45,7 @@ class Term(NamedTuple):
     kernel: Kernel
     parameters: Sequence[Any] = ()
     table: Floats | Callable[[float, float], Floats] | None = None
-    """Or what makes one for the times from one to another, when the orbits get there."""
+    """Or what makes one for the times that steps may reach, when the orbits get there."""
     start: float = -math.inf
     stop: float = math.inf
 
@@ -56,6 +56,8 @@ class Force:
     _counts: ClassVar[str | None] = None
     """An effect that no second force in the same run may include."""
     _needs_date: ClassVar[bool] = False
+    _pushes: ClassVar[bool] = False
+    """Whether it may change an orbit's period by any amount."""
     _tide_system: str | None = None
     _per_orbit: ClassVar[dict[str, int]] = {}
     """Fields that may have a leading axis of orbits, each with its number of axes without one."""

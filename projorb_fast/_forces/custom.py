@@ -74,7 +74,7 @@ class Custom(Force):
 
     function: Callable[..., Any]
     params: Any = ()
-    _per_orbit, _delay = {"params": 1}, 0.0
+    _per_orbit, _pushes, _delay = {"params": 1}, True, 0.0
 
     def __post_init__(self) -> None:
         self._set(function=getattr(self.function, "py_func", self.function))

@@ -28,7 +28,7 @@ class Thrust(Force):
     frame: str = "rtn"
     start: float = _UNSTATED
     stop: float = math.inf
-    _per_orbit = {"acceleration": 1}
+    _per_orbit, _pushes = {"acceleration": 1}, True
 
     def __post_init__(self) -> None:
         self._set(

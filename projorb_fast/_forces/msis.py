@@ -85,10 +85,14 @@ def _splined(lower: Floats, upper: Floats) -> Any:
     return np.einsum("sl,tkl->tks", _matrices()[1], values).astype(np.float32)
 
 
-@lru_cache(maxsize=2048)
-def _fine_day(climate: Climate, day: int) -> Any:
-    seconds = day * DAY + SLOT * (np.arange(_PER_DAY) + 0.5)
-    return _splined(_sampled(climate, np.array([(day + 0.5) * DAY]), _LOWER), _sampled(climate, seconds, _UPPER))
+@lru_cache(maxsize=16)
+def _lower_air(climate: Climate, day: int) -> Floats:
+    return _sampled(climate, np.array([(day + 0.5) * DAY]), _LOWER)
+
+
+@lru_cache(maxsize=16_384)
+def _fine(climate: Climate, slot: int) -> Any:
+    return _splined(_lower_air(climate, slot // _PER_DAY), _sampled(climate, np.array([SLOT * (slot + 0.5)]), _UPPER))
 
 
 @lru_cache(maxsize=8192)
@@ -101,23 +105,12 @@ def _coarse_days(climate: Climate, block: int) -> Any:
     )
 
 
-def slot_table(climate: Climate, first_day: int, last_day: int) -> tuple[Any, Floats]:
-    """For each slot of these days, its place among the fits (k, polynomials, splines). None depends on the others."""
-    detailed, fits, places, count, previous = (
-        -np.inf if climate.steady else last_daily(climate.table) + 3,
-        [],
-        [],
-        0,
-        None,
-    )
-    for day in range(first_day, last_day + 1):
-        block = day // _COARSE_DAYS
-        if block * _COARSE_DAYS <= detailed:
-            fits.append(_fine_day(climate, day))
-        elif block != previous:
-            fits.append(_coarse_days(climate, previous := block))
-        else:
-            count -= 1
-        places.append(count + np.arange(_PER_DAY) % len(fits[-1]))
-        count += len(fits[-1])
-    return np.concatenate(places), np.concatenate(fits, dtype=float)
+def slot_table(climate: Climate, first: int, last: int) -> tuple[Any, Floats]:
+    """For each of these slots, its place among the fits (k, polynomials, splines). None depends on the others."""
+    slots, size = np.arange(first, last + 1), _PER_DAY * _COARSE_DAYS
+    # The last ap of the daily rows is felt for three more days.
+    detailed = -np.inf if climate.steady else (last_daily(climate.table) + 3) * _PER_DAY
+    fine = slots // size * size <= detailed
+    _, own, places = np.unique(np.where(fine, slots, slots // size * size), return_index=True, return_inverse=True)
+    fits = [_fine(climate, int(slots[k])) if fine[k] else _coarse_days(climate, int(slots[k] // size)) for k in own]
+    return places, np.concatenate(fits, dtype=float)

@@ -11,7 +11,6 @@ import erfa
 import numpy as np
 
 from projorb_kernels.forces import thermosphere
-from projorb_kernels.forces.fitted import LONGEST_PERIOD
 from projorb_kernels.forces.thermosphere import HEAD, SLOT
 
 from .._earth import weather as indices
@@ -111,12 +110,9 @@ class Thermosphere(Atmosphere):
 
     def _table(self, head: list[float], epoch: Instant, low: float, high: float) -> Floats:
         own, phase = divmod(float(epoch.whole), SLOT)
-        # A revolution may end long after the leg does.
-        first, last = (
-            int((epoch.seconds() + time) // DAY) for time in (low - LONGEST_PERIOD - SLOT, high + LONGEST_PERIOD + SLOT)
-        )
+        first, last = (int((epoch.seconds() + time) // SLOT) for time in (low - SLOT / 2, high + SLOT / 2))
         places, fits = slot_table(vars(self)["_climate"], first, last)
-        slots = [phase + float(epoch.fraction), 8 * first - own, 8 * last + 7 - own]
+        slots = [phase + float(epoch.fraction), first - own, last - own]
         return np.concatenate([head, slots, HEAD + len(places) + places * fits[0].size, fits.ravel(), np.zeros(8)])
 
     def _terms(self, scene: Scene, head: list[float], parameters: list[Any]) -> list[Term]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from projorb_kernels.driver.leg import models, run_leg
 from projorb_kernels.driver.worker import Leg, Orbits
+from projorb_kernels.forces.fitted import LONGEST_PERIOD
 from projorb_kernels.geometry.vectors import Vector
 from projorb_kernels.integrators.layout import Code, Record, Setting
 from projorb_kernels.lanes.duals import from_record, to_record
@@ -99,6 +100,17 @@ def _time_range(times: Floats) -> tuple[float, float]:
     return (times[0, 0], times[0, -1]) if len(times) == 1 else (times[:, 0].min(), times[:, -1].max())
 
 
+def _reach(job: Job, orbits: Orbits, start: float, end: float, direction: int) -> list[float]:
+    """The earliest and the latest time at which a leg may evaluate a force: its last step goes beyond its end."""
+    states, beyond = orbits.states[orbits.status == Code.OK], LONGEST_PERIOD
+    if not any(force._pushes for force in job.forces):
+        with np.errstate(all="ignore"):
+            inverse = 2 / np.linalg.norm(states[:, :3], axis=1) - np.sum(states[:, 3:6] ** 2, axis=1) / job.body.mu
+            periods = 2 * np.pi / np.sqrt(job.body.mu * np.maximum(inverse, 0) ** 3)
+        beyond = min(beyond, 1.2 * np.fmax.reduce(periods, initial=0.0))
+    return sorted([start, end + direction * beyond])
+
+
 def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: Progress) -> None:
     """Go one way in time, in legs that end wherever a force starts or stops. Each leg is smooth."""
     times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
@@ -116,7 +128,12 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
         active = [term for term in terms if term.start <= low and high <= term.stop]
         # A leg of no length lies in two windows of one force.
         active = [term for term in active if not (callable(term.table) and term.stop == low)]
-        active = [term._replace(table=term.table(low, high)) if callable(term.table) else term for term in active]
+        active = [
+            term._replace(table=term.table(*_reach(job, orbits, previous, end, direction)))
+            if callable(term.table)
+            else term
+            for term in active
+        ]
         _run(job, active, orbits, Leg(more), direction, previous, end, _part_of(report, done, len(breaks) + 1))
         for impulse in impulses:
             if more and impulse.time == end:

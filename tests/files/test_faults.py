@@ -351,3 +351,61 @@ def test_a_large_oem_takes_little_more_memory_than_twice_its_size(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2.5 * (tmp_path / "a").stat().st_size
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Frame: IGS20 (km)",
+        "Frame: XYZ, times in UTC",
+        "ITRF-based",
+        "Time:GPS",
+        "Times are Beijing time",
+        "Earth-centred rotational",
+    ],
+)
+def test_more_titles(read, title):
+    with pytest.warns(po.ProjorbWarning, match="title"):
+        read(f"{title}\nepoch,{STATE}\n2026-03-20,{ROW}\n")
+
+
+def test_ordinary_titles_and_columns_pass_in_silence(read):
+    rows = (
+        f"2026-03-20,{ROW},EME2000,eclipse,EST,ISS,True,10:30,4\n2026-03-21,{ROW},EME2000,sunlit,FIN,ISS,True,10:30,4\n"
+    )
+    for title in ("Flight Dynamics System export", "GPS satellites", "Sun synchronous, J2000"):
+        assert len(read(f"{title}\nepoch,{STATE},frame,shadow,country,sat,valid,ltan,ref_area_m2\n{rows}")) == 2
+
+
+def test_a_clock_in_the_row_of_units(read):
+    catalog = read(f"epoch,x,y,z,vx,vy,vz\nTAI,km,km,km,km/s,km/s,km/s\n2026-03-20T00:00:37,{ROW}\n")
+    assert catalog.epochs[0] == np.datetime64("2026-03-20")
+
+
+def test_sets_in_other_containers(read):
+    comment = "# fitted to x, y, z, vx, vy, vz"
+    for text in (
+        f"{comment}\nA\n{FIRST}\n{SECOND}\n",
+        f'name,line1,line2\nA,{FIRST},"{SECOND}"\n',
+        json.dumps({"name": "A", "tle": [FIRST, SECOND]}),
+    ):
+        catalog = read(text)
+        assert (catalog.names.tolist(), miss(catalog.states, LOW_1) < 1e-3) == (["A"], True)
+
+
+def test_what_an_envelope_or_a_nested_block_states(read):
+    fields = json.loads((SAMPLES / "omm.json").read_text("utf-8"))[0]
+    for item in ({"time_system": "TAI", "data": [fields]}, {"metadata": {"TIME_SYSTEM": "TAI"}} | fields):
+        assert read(json.dumps(item)).epochs[0] == np.datetime64("2026-03-19T20:19:41.275136")
+    del fields["EPHEMERIS_TYPE"]
+    with pytest.raises(ValueError, match="SGP4-XP"):
+        read(json.dumps(fields | {"ephemType": 4}))
+
+
+def test_usable_times_and_a_first_segment_with_no_state(read):
+    text = (FAULTS / "useable_start.oem").read_text().replace("USEABLE", "USABLE")
+    assert read(text).states[0, 0] == 6985.4
+    with pytest.warns(po.ProjorbWarning, match="no state within its useable times"):
+        assert (
+            read(text.replace("T12:01:00\n", "T12:03:00\n") + text[text.index("META_START") :]).states[0, 0] == 6985.4
+        )

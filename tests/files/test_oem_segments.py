@@ -64,3 +64,13 @@ def test_the_command_and_a_burn_at_the_first_time(tmp_path):
     )
     assert (done.returncode, done.stderr) == (0, "")
     check(tmp_path / "a.oem", 6, [po.J2(), *BURNS, first])
+
+
+def test_times_and_burns_that_differ_only_by_rounding(tmp_path):
+    forces = [
+        po.Thrust([0, 1e-4, 0], start=100.1, stop=100.1 + 200.2),
+        po.Thrust([0, 0, 1e-4], start=300.3, stop=3600 - 1e-10),
+    ]
+    times = np.union1d(np.arange(0, 3601, 60.0), [600 + 1e-6, 900 - 1e-12])
+    po.propagate(LOW, times, epoch=EPOCH, forces=forces).save(tmp_path / "a.oem")
+    check(tmp_path / "a.oem", 3, forces)

@@ -52,10 +52,7 @@ def flyby_cases(direction):
 def test_lunar_flybys(direction, options, km):
     starts, expected, impacts = flyby_cases(direction)
     result = po.propagate(starts, direction * 2 * DAY, epoch=EPOCH, forces=[po.Moon()], **options)
-    # The true longitude itself can turn back, and then a fixed step in it may be refused.
-    refused = (result.status == po.Status.STEP_TOO_LARGE) & (options.get("formulation") == "mee-longitude")
-    assert (result.status == np.isfinite(impacts))[~refused].all()
-    assert refused.mean() < 0.5
+    assert result.status.tolist() == np.isfinite(impacts).tolist()
     assert np.nanmax(miss(result.states[:, :3], expected)) < km
 
 
@@ -67,6 +64,12 @@ def test_the_moon_has_a_surface(options):
     np.testing.assert_allclose(result.stop_time, [23752.8, 0], atol=0.1)
     assert np.isnan(result.states[..., 0]).tolist() == [[False, True], [True, True]]
     assert po.propagate(through, DAY, epoch=EPOCH, forces=[po.Moon()], min_radius=0).status == po.Status.OK
+
+
+def test_a_fixed_step_in_a_longitude_that_stalls():
+    start = [317726.0744, 99406.089, 63047.6723, 0.555, 0.6993, 0.5428]
+    result = po.propagate(start, DAY, epoch=EPOCH, forces=[po.Moon()], formulation="mee-longitude", step=0.02)
+    assert miss(result.states[:3], past_the_moon(start, DAY)[0]) < 1
 
 
 def test_grazing_the_moon():

@@ -9,8 +9,9 @@ from ..lanes.duals import plain
 from ..lanes.flow import loop, over_slopes
 from ..lanes.memory import Index, Memory, Numbers, Rows, indices, integer, plain_rows
 from ..lanes.values import Num, narrowed, trace
-from .base import Excursion, Inputs, Point
+from .base import Excursion, Heading, Inputs, Point
 from .drag import ROTATION, Drag
+from .fitted import SEGMENT
 
 SLOT, DEGREE = 10800.0, 6  # s
 POWERS = [(m, part, k) for m in range(DEGREE + 1) for k in range(DEGREE + 1 - m) for part in range(1 + bool(m))]
@@ -103,6 +104,10 @@ class Thermosphere(Drag):
 
     def _roughness(self, own: Inputs, height: Num) -> Num:
         return 0.0
+
+    def prepare(self, at: Point, own: Inputs, heading: Heading) -> Num:
+        """The table reaches only so far beyond the last time."""
+        return at_most(super().prepare(at, own, heading), SEGMENT)
 
     def bound(self, far: Excursion, own: Inputs) -> Num:
         # The day side's bulge.

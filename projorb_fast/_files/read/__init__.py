@@ -11,7 +11,7 @@ from .foreign import refuse_foreign
 from .npz import is_archive, read_archive
 from .records import Collector, Unreadable
 from .sheet import find_header
-from .table import omm_rows, read_table
+from .table import omm_rows, read_set_cells, read_table
 
 _HEAD = 1 << 16  # characters in which a format must show itself
 
@@ -28,11 +28,13 @@ def _read_any(text: str, collector: Collector) -> None:
         read_messages(json.json_messages(text), collector)
     elif kvn.VERSION.search(head):
         read_messages(kvn.kvn_messages(text), collector)
-    elif header := find_header(text):
+    elif (header := find_header(text)) and (header.of_omm or not tle.has_sets(head)):
         if header.of_omm:
             read_messages(omm_rows(text, header, collector), collector)
         else:
             read_table(text, header, collector)
+    elif tle.IN_CELLS.search(head):
+        read_set_cells(text, collector)
     elif tle.has_sets(text):
         tle.read_tle(text, collector)
     elif start := head.lstrip():

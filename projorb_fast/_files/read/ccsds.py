@@ -11,7 +11,7 @@ import numpy as np
 from ..._model.element_sets import CD_AREA_OVER_MASS_PER_BSTAR, MeanElements
 from ..._model.track import Track
 from ..._support.checks import Floats
-from .ephemeris import take_first_state, whole_track
+from .ephemeris import NoState, take_first_state, whole_track
 from .message import COVARIANCE_KEYS, STATE_KEYS, Message
 from .records import Collector, Date, Record, parse_id
 from .tle import catalog_number, embedded_set, read_set
@@ -35,7 +35,7 @@ _THEORIES = ("SGP4", "SGP/SGP4", "SGP4/SDP4", "SDP4", "TLE")
 _TRIANGLE = np.tril_indices(6)
 # A keyword that we do not know, and that would change when or in what axes a state is.
 _WEIGHTY = re.compile(
-    r"EPOCH(?!$|_MICROSECONDS$)|(REF_)?FRAME(?<!^REF_FRAME)$|TIME_?(SCALE|ZONE)|CENT(RE|ER(?!_NAME))|COORD"
+    r"EPOCH(?!$|_MICROSECONDS$)|(REF_)?FRAME(?<!^REF_FRAME)$|(TIME_?)?(SCALE|ZONE)|TZ|USE?ABLE(?!_(START|STOP)_TIME$)|CENT(RE|ER(?!_NAME))|COORD"
 )
 
 
@@ -62,13 +62,13 @@ def _covariance(message: Message, frame: str) -> tuple[str, Floats] | None:
 
 def _mean_elements(message: Message, date: Date) -> tuple[MeanElements, float]:
     """With Cd A/m from B*."""
-    if (theory := message.text("MEAN_ELEMENT_THEORY", "SGP4")).upper() not in _THEORIES:
+    if (theory := message.text("MEAN_ELEMENT_THEORY", "SGP4")).upper().replace("P-4", "P4") not in _THEORIES:
         raise ValueError(f"mean-element theory {theory[:40]!r} is not supported; only SGP4 is")
     if doubt := ephemeris_type_doubt(message.text("EPHEMERIS_TYPE", "0")):
         message.doubts.append((message.last_line, doubt))
-    if message.text("BTERM", "") and not message.values.get("BSTAR"):
+    if message.text("BTERM", "") and not (message.values.get("BSTAR") and message.number("BSTAR", "1/er")):
         raise ValueError("BTERM belongs to SGP4-XP, a theory that is not supported")
-    if (frame := message.text("REF_FRAME", "TEME")).upper() != "TEME":
+    if parse_frame(frame := message.text("REF_FRAME", "TEME")) != "teme":
         raise ValueError(f"frame {frame[:40]!r} is not supported for SGP4 elements, which are in TEME")
     bstar = message.number("BSTAR", "1/er") if message.values.get("BSTAR") else math.nan
     elements = MeanElements._make(
@@ -165,3 +165,5 @@ def read_messages(messages: Iterable[Message], collector: Collector) -> None:
             _collect(message, collector, track)
         except ValueError as error:
             collector.skip(message.last_line, error)
+            if isinstance(error, NoState):
+                segments.clear()  # so that the next one is tried

@@ -19,7 +19,7 @@ del _SPEED["ms"]  # as likely a millisecond
 _ANGLE = dict.fromkeys(("deg", "degree", "degrees"), math.pi / 180) | dict.fromkeys(("rad", "radian", "radians"), 1.0)
 _RATIO = {"m2_kg": 1.0}
 _NONE: dict[str, float] = {}
-_FRAME_WORDS = ("gcrf", "gcrs", "icrf", "j2000", "eme2000", "teme", "tod", "itrf", "itrs", "eci", "ecef", "ecf")
+_FRAME_WORD = re.compile(r"[gi]cr[fs]|j2000|eme2000|teme|tod|itr[fs]\d*|eci|ece?f")
 _USUAL_UNITS = ("km", "m", "km/s", "m/s", "deg", "rad", "m2/kg")
 
 # Each quantity with its units and its other names.
@@ -39,7 +39,7 @@ _QUANTITIES = {
     "name": (_NONE, "object_name satellite"),
     "epoch": (
         dict.fromkeys(map(str.lower, [*TIME_SYSTEMS, *UTC_NAMES]), 1.0),
-        "utc date datetime date_time timestamp time",
+        "utc date datetime date_time timestamp time utc_time utc_date",
     ),
     "time_system": (_NONE, "time_scale timescale"),
     "frame": (_NONE, "ref_frame reference_frame frame_name coordinate_system"),
@@ -64,7 +64,7 @@ def normalised(label: str) -> str:
 def _recognised(label: str) -> tuple[str, str] | None:
     """The quantity that a label starts with, and the rest of the label."""
     words = normalised(label[:100]).split("_")
-    if words[0] in _FRAME_WORDS and len(words) > 1 and words[1] in CARTESIAN:
+    if _FRAME_WORD.fullmatch(words[0]) and len(words) > 1 and words[1] in CARTESIAN:
         words[:2] = words[1::-1]
     for count in range(len(words), 0, -1):
         if quantity := _NAMES.get("_".join(words[:count])):
@@ -99,7 +99,9 @@ def read_header(labels: list[str], positions_suffice: bool) -> tuple[tuple[str, 
     for index, label in enumerate(labels):
         if match := _recognised(label):
             (quantity, unit), units = match, _QUANTITIES[match[0]][0]
-            frame = next((word for word in unit.split("_") if word in _FRAME_WORDS and quantity in CARTESIAN), "")
+            frame = next(
+                (word for word in unit.split("_") if _FRAME_WORD.fullmatch(word) and quantity in CARTESIAN), ""
+            )
             unit = "_".join(word for word in unit.split("_") if word != frame).removeprefix("in_")
             if not unit or unit in units:
                 candidates[quantity].append(Column(index, label, unit, units.get(unit, 1.0), frame))

@@ -14,6 +14,10 @@ from .values import check_centre, parse_frame, parse_number, parse_time_system
 _PIECE = 1 << 20
 
 
+class NoState(ValueError):
+    pass
+
+
 def _order(date: Date) -> float:
     return date[0] + date[1] + date[2]
 
@@ -74,7 +78,7 @@ def take_first_state(message: Message) -> Message | None:
                 (message.covariances[0].line, "no covariance is at the first state's date, so none is used")
             )
         return None
-    raise ValueError("the OEM has no state" + " within its useable times" * bool(message.ephemeris))
+    raise NoState("the segment has no state" + " within its useable times" * bool(message.ephemeris))
 
 
 def _segment_track(message: Message, skip: Callable[[int, ValueError], None]) -> Track:

@@ -10,6 +10,16 @@ from .records import Unreadable
 from .tle import embedded_set
 
 START = re.compile(r"\s*(\{|\[\s*([\[{\]\"]|$))")
+_SHARED = (
+    "TIME_SYSTEM",
+    "REF_FRAME",
+    "CENTER_NAME",
+    "MEAN_ELEMENT_THEORY",
+    "EPHEMERIS_TYPE",
+    "TIME_SCALE",
+    "TIME_ZONE",
+)
+_NESTS = ("metadata", "data", "meanelements", "mean_elements", "tleparameters", "tle_parameters", "tle")
 _BETWEEN = re.compile(r"[\s,]*")
 # Numbers stay text, as Space-Track sends them. An object becomes a tuple of pairs, so that a repeated key shows.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple, strict=False)
@@ -20,8 +30,20 @@ def _unwrapped(item: Any) -> list[Any]:
     if isinstance(item, tuple) and not any(keyword(key) == "MEAN_MOTION" for key, _ in item):
         lists = [value for _, value in item if isinstance(value, list) and value and isinstance(value[0], tuple)]
         if len(lists) == 1 and not any(key.lower().startswith("error") for key, _ in item):
-            return lists[0]
+            shared = tuple(pair for pair in item if keyword(pair[0]) in _SHARED or pair[0].lower() == "metadata")
+            return [shared + each if isinstance(each, tuple) else each for each in lists[0]]
     return [item]
+
+
+def _flattened(item: tuple[Any, ...]) -> Iterator[tuple[str, Any]]:
+    """With the keywords of the standard's own blocks, and the lines of a TLE that come as a list."""
+    for key, value in item:
+        if isinstance(value, tuple) and key.lower() in _NESTS:
+            yield from _flattened(value)
+        elif isinstance(value, list) and len(value) <= 3:
+            yield from ((f"{key}{k}", each) for k, each in enumerate(value, 3 - len(value)))
+        else:
+            yield key, value
 
 
 def _said(value: Any) -> str:
@@ -33,7 +55,7 @@ def _message(item: Any, line: int) -> Message:
     if not isinstance(item, tuple):
         message.fail(line, "expected an object with the keywords of an OMM")
         return message
-    for key, value in item:
+    for key, value in _flattened(item):
         if isinstance(value, str):
             # An escape can name half a character, which no output could hold.
             message.put(

@@ -16,7 +16,7 @@ COVARIANCE_KEYS = {
 """The lower triangle by rows, with units."""
 
 _SPELLINGS = {
-    r"earthradi(i|us)": "er",
+    r"earthradi(i|us)|(?<=/)re$": "er",
     r"^er-1$": "1/er",
     r"revs?(olutions?)?/d(ay)?": "rev/day",
     r"degrees?": "deg",
@@ -27,6 +27,11 @@ _OTHER_KEYS = {
     "RAAN": "RA_OF_ASC_NODE",
     "ARG_OF_PERIGEE": "ARG_OF_PERICENTER",
     "NORAD_ID": "NORAD_CAT_ID",
+    "B*": "BSTAR",
+    "EPHEM_TYPE": "EPHEMERIS_TYPE",
+    "THEORY": "MEAN_ELEMENT_THEORY",
+    "USABLE_START_TIME": "USEABLE_START_TIME",
+    "USABLE_STOP_TIME": "USEABLE_STOP_TIME",
 }
 
 
@@ -58,6 +63,7 @@ class Message:
         self.last_line = line  # of the value that was read last, which is the one at fault
 
     def put(self, key: str, value: str, line: int) -> None:
+        key = _OTHER_KEYS.get(key, key)
         if key == "MAN_EPOCH_IGNITION":
             self.doubts.append(
                 (line, f"the manoeuvre at {value[:40]} is not applied; add an Impulse or a Thrust for it")

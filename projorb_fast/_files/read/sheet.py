@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .columns import is_bare, is_unit, likeness, normalised
+from .doubts import is_clock
 from .records import Collector, Unreadable
 
 _TITLE_LINES, _LONGEST_HEADER = 100, 20_000
@@ -34,7 +35,10 @@ class Header(NamedTuple):
         if len(units) != len(self.labels) or any(map(_NUMBER.fullmatch, units)) or sum(map(is_unit, units)) < 3:
             return self
         pairs = zip(self.labels, units, strict=True)
-        labels = [f"{label} {unit}" if is_unit(unit) and is_bare(label) else label for label, unit in pairs]
+        labels = [
+            f"{label} {unit}" if (is_unit(unit) or is_clock(unit)) and is_bare(label) else label
+            for label, unit in pairs
+        ]
         return self if self.of_omm else Header(self.line + 1, self.delimiter, labels)
 
     @property

@@ -17,6 +17,7 @@ from .doubts import remark_doubt, unused_column_doubt
 from .message import Message, keyword
 from .records import CUT, Collector, Record, Unreadable, parse_id
 from .sheet import Header, decimal_mark, iso_date, plain_number, rows
+from .tle import embedded_set, read_set
 from .values import check_centre, parse_frame, parse_number, parse_time_system
 
 _RATIOS = ("cd_area_over_mass", "cr_area_over_mass")
@@ -41,6 +42,9 @@ def omm_rows(text: str, header: Header, collector: Collector) -> Iterator[Messag
     )
     if twice := [key for key in keys if key and keys.count(key) > 1]:
         raise Unreadable(header.line, f"the header has {twice[0][:40]} twice")
+    title = "\n".join(text.split("\n", header.line)[: header.line - 1])
+    if doubt := remark_doubt(title, {"frame": "TEME"} | ({"time_system": ""} if "TIME_SYSTEM" in keys else {})):
+        collector.note(header.line, doubt)
     numeric = [k for k, key in enumerate(keys) if key in (*MEAN_KEYS, "BSTAR")]
     mark = decimal_mark(((line, cells[k]) for line, cells in table for k in numeric), header.delimiter)
     for line, cells in table:
@@ -87,7 +91,9 @@ def _record(cells: dict[str, str], columns: dict[str, Column], six: tuple[str, .
     frame, date = _frame(cells.get("frame", ""), max(columns[quantity].frame for quantity in six)), None
     system = stated = parse_time_system(cells.get("time_system", "UTC"))
     if "epoch" in cells:
-        system = columns["epoch"].unit.upper() or ("UTC" if normalised(columns["epoch"].label) == "utc" else stated)
+        system = columns["epoch"].unit.upper() or (
+            "UTC" if normalised(columns["epoch"].label).startswith("utc") else stated
+        )
         system = "UTC" if system in UTC_NAMES else system
         if "time_system" in cells and system != stated:
             raise ValueError(f"the header says {system}, but the row says {stated}")
@@ -145,7 +151,7 @@ def _doubts(
     stated |= {"frame": min(frames)} if frames else {}
     stated |= {"time_system": columns["epoch"].unit.upper()} if "epoch" in columns and columns["epoch"].unit else {}
     title = text.split("\n", header.line)[: header.line - 1]
-    yield remark_doubt("\n".join(title + re.findall(r"\n[ \t]*(#.{0,200})", text)[:1000]), stated)
+    yield remark_doubt("\n".join(title + re.findall(r"\n[ \t]*(#.{0,200})", text)[:1000]), stated, "epoch" in columns)
     for place in sorted({*range(len(header.labels))} - {column.place for column in columns.values()}):
         yield unused_column_doubt(header.labels[place], cells(place), columns)
 
@@ -194,3 +200,16 @@ def read_table(text: str, header: Header, collector: Collector) -> None:
             collector.add(record._replace(state=state))
         except ValueError as error:
             collector.skip(line, error)
+
+
+def read_set_cells(text: str, collector: Collector) -> None:
+    """A table with the two lines of an element set in each row, and perhaps its name before them."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        cells = [cell.strip(' "') for cell in re.split(r'[,;\t|](?=(?:[^"]*"[^"]*")*[^"]*$)', line[:2000])]
+        if lines := embedded_set(cells):
+            place = next(k for k, cell in enumerate(cells) if cell.startswith(lines[0][:20]))
+            read_set(
+                cells[place - 1].removeprefix("0 ") if place else "", [(number, each) for each in lines], collector
+            )
+        elif number > 1 and any(cells):
+            collector.skip(number, "the row does not hold the two lines of an element set")

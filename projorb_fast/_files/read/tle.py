@@ -35,16 +35,16 @@ _FIELDS = {
 }
 _LINES = {kind: re.compile("".join(form for _, form in fields), re.ASCII) for kind, fields in _FIELDS.items()}
 # Where the columns are whole they decide, since then a blank can stand for a zero or for a field that is left out.
-_DEGREES = r" ([ +\d]{3}\.[ \d]{4})"
+_DEGREES = r" ([-+ \d]{3}\.[ \d]{4})"
 _COLUMNS = {
     "1": re.compile(
         r"1 ([ \dA-HJ-NP-Z][ \d]{3}\d). .{8} ([ \d]\d)([ \d]{2}\d)\.([ \d]{8}) [-+ .\d]{10} [-+ .\d]{8} "
-        r"([-+ 0][ \d]{5}(?=[-+ ])|[-+ \d]\d{4}(?=[-+]))([-+ ][ \d]|[-+]\d\d)(?: (.)(?: [ \d]{0,5})?)?$",
+        r"([-+ 0][ \d]{5}(?=[-+ ]|00)|[-+ \d]\d{4}(?=[-+]))([-+ ][ \d]|00|[-+]\d\d)(?: (.)(?: [ \d]{0,5})?)?$",
         re.ASCII,
     ),
     "2": re.compile(
         rf"2 ([ \dA-HJ-NP-Z][ \d]{{3}}\d){_DEGREES * 2} ([ \d]{{7}}){_DEGREES * 2}"
-        rf" ([ \d]{{2}}\.[ \d]{{8}})[ \d]{{0,6}}$",
+        rf" ([ \d]{{2}}\.[ \d]{{8}})[ \dA-Z]{{0,6}}$",
         re.ASCII,
     ),
 }
@@ -52,6 +52,7 @@ _ELEMENT_LINE = re.compile(r"[12] +[A-Z\d]\d{0,4}[A-Z]? .*\d\.\d|[12] [A-Z\d ]{4
 _ANY_SET = re.compile(
     r"^[ \t]{0,200}[12][ \t]{1,9}[A-Z\d]\d{0,4}[A-Z]?[ \t][^,;\n]{0,60}\d\.\d", re.ASCII | re.MULTILINE
 )
+IN_CELLS = re.compile(r'1 [ \dA-Z]{5}[^,;\t|\n]{55,63}"?[,;\t|] ?"?2 [ \dA-Z]{5} ')
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _CHECKSUM_VALUES = bytes(k - 48 if 48 <= k <= 57 else k == ord("-") for k in range(256))
 _WIDTH, _LONGEST_LINE = 69, 300
@@ -109,7 +110,7 @@ def _record(name: str, first: tuple[str, ...], second: tuple[str, ...]) -> Recor
     number, short_year, day_text, day_fraction, bstar, bstar_power, _ = first
     if catalog_number(number) != catalog_number(second[0]):
         raise ValueError(f"element line 1 is of object {number}, but line 2 is of object {second[0]}")
-    if not 1 <= (day := int(_number(day_text))) <= 366:
+    if not 0 <= (day := int(_number(day_text))) <= 367:
         raise ValueError(f"the epoch's day of the year is {day}")
     year = int(short_year) + (2000 if int(short_year) < 57 else 1900)
     seconds, microseconds = divmod(int(_number(day_fraction)) * 864, 1_000_000)

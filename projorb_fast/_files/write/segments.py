@@ -13,6 +13,7 @@ from ..._model.stream import Chunk, Stream
 from ..._support.checks import Floats
 
 _FEWEST_GAPS = 8  # in a segment that a burn has cut short
+_SAME_DATE = 2e-9  # s, as dates are written
 _TOO_CLOSE = 0.01  # s from a burn: two records so close would magnify their rounding
 
 
@@ -39,13 +40,18 @@ def _filled(times: Floats) -> Floats:
 def _stretches(stream: Stream, chunk: Chunk, before: float | None) -> Iterator[tuple[bool, Floats, Floats]]:
     """Whether each opens a segment, its times and its states. The objects' last chunk ended at `before`."""
     times, places = np.unique(chunk.times, return_index=True)
+    gaps = np.diff(times, prepend=-np.inf)
+    apart = gaps > max(_SAME_DATE, 1e-4 * np.median(gaps[1:]) if len(gaps) > 2 else 0.0)
+    times, places = times[apart], places[apart]
     start, burns = times[0] if before is None else before, stream.burns
     breaks = burns.times[(burns.times >= start) & (burns.times < times[-1])] if burns else np.empty(0)
     if not (burns and len(breaks)):
-        new = times > start if before is not None else slice(None)
+        new = times > start + _SAME_DATE if before is not None else slice(None)
         yield before is None, times[new], chunk.states[:, places[new]]
         return
     for low, high in pairwise(np.unique([start, *breaks, times[-1]])):
+        if high - low < 100 * _SAME_DATE:
+            continue
         inner = times[(times > low + _TOO_CLOSE) & (times < high - _TOO_CLOSE)]
         opens = low in breaks or before is None
         own = _filled(np.r_[low, inner, high]) if opens else np.r_[inner, high]

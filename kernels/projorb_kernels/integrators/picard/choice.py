@@ -7,6 +7,7 @@ from math import asinh, cosh, log, pi
 
 from ...forces.base import Excursion, Force, Inputs
 from ...forces.fitted import LONGEST_PERIOD, Fitted
+from ...forces.thermosphere import Thermosphere
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import at_least, at_most, exp, floor, rough_log2, sqrt, where
 from ...lanes.flow import loop, without_slopes
@@ -128,7 +129,7 @@ class Survey:
         suits = (self.eccentricity < _MOST_ECCENTRIC) & (self.periapsis > block.settings[Setting.MIN_RADIUS])
         if not self.others:
             return suits & (count <= _MOST_ZONAL_NODES)
-        if any(isinstance(force, Fitted) for force, _ in self.others):
+        if any(isinstance(force, Fitted | Thermosphere) for force, _ in self.others):
             suits &= self.period < 0.9 * LONGEST_PERIOD
         return suits & (count <= MOST_NODES) & (block.steepness[0] < _STEEPEST)
 

@@ -2,7 +2,7 @@
 
 from ...forces.base import Heading, Point
 from ...forces.fitted import SEGMENT, Fitted
-from ...formulations.base import Arc
+from ...formulations.base import AngularArc, Arc
 from ...geometry.projective import Coordinates
 from ...geometry.vectors import Vector
 from ...lanes.arithmetic import at_most, where
@@ -21,6 +21,7 @@ _LEAST_LATUS_RATIO = 1e-4
 _GROUND_MARGIN = 0.005
 _ROUND = 0.03  # the squared eccentricity under which an orbit counts as round
 _MOST_TORQUE = 0.2  # the share of the squared angular momentum that a fixed step may change
+_MOST_DELAY = 0.1  # and of its time that may be a delay on the conic; more means that the angle is about to stall
 
 
 def begin(block: PairBlock) -> Mask:
@@ -111,6 +112,8 @@ def _finish(block: PairBlock) -> Mask:
     if model.arc.needs_momentum:
         # The variables are singular with no momentum, and a fixed step has no error control to tell it so.
         gentle = abs(plain(end.p.squared() - arc.start.p.squared())) < _MOST_TORQUE * plain(arc.start.p.squared())
+        if isinstance(arc, AngularArc):
+            gentle &= abs(plain(arc.delay(size, y))) < _MOST_DELAY * abs(plain(duration))
         possible &= gentle | ~(block.settings[Setting.FIXED_STEP] > 0.0)
     accepted, fault = judge(block, judged, error, plain(arc.reach(size, y)), possible)
 
