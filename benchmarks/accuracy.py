@@ -7,13 +7,13 @@ import numpy as np
 
 import projorb_fast as po
 from projorb_fast._earth.frames import to_gcrf
+from workloads import ROOT, WEATHER
 
-ROOT = Path(__file__).resolve().parent.parent
 sys.path.append(str(ROOT / "tests"))
 
-from cases import solve  # noqa: E402
-from hard_orbits import EPOCH, flybys, past_the_moon, transfer_orbits  # noqa: E402
-from support import CASES, miss  # noqa: E402
+from cases import solve
+from hard_orbits import EPOCH, flybys, past_the_moon, transfer_orbits
+from support import CASES, miss
 
 TOLS = (1e-8, 1e-10, 1e-13)
 
@@ -72,6 +72,7 @@ def iss(path):
         "70×70, Sun and Moon": gravity,
         "the same with standard drag": [*gravity, po.Drag(ratio)],
         "the same with drag in Msis(150, 15)": [*gravity, po.Drag(ratio, po.Msis(150, 15))],
+        "the same with drag in Thermosphere, weather as observed": [*gravity, po.Drag(ratio, po.Thermosphere(WEATHER))],
     }.items():
         ours = po.propagate(start, seconds[nearest], epoch=epoch, forces=forces, tol=1e-12).states_in("EME2000")
         print(f"| {name} | " + " | ".join(f"{km:.1f}" for km in miss(ours, expected)) + " |")

@@ -7,6 +7,7 @@ import numpy as np
 
 import projorb_fast as po
 from contest import OUR_TOLERANCES, loosest
+from projorb_fast._forces import msis
 from report import print_race, row
 from timing import best_times
 from workloads import DAY, orbits
@@ -75,4 +76,20 @@ def stm(_):
         print(f"stm=True under {len(forces)} forces: {best[True] / best[False]:.1f} plain propagations")
 
 
-PARTS = (short, methods, no_worse, stm)
+def weather(options):
+    """The thermosphere with its set-up, and the tides, over the height-only table; in quiet weather and in a storm."""
+    air, gravity = po.Thermosphere(options.weather), [po.Gravity(8), po.Sun(), po.Moon()]
+    models = {"table": [po.Drag(0.02)], "Thermosphere": [po.Drag(0.02, air)], "tides": [po.Drag(0.02), po.Tides()]}
+
+    def forget_the_fits():
+        msis._fine.cache_clear(), msis._lower_air.cache_clear()
+
+    for epoch in ("2021-03-01", "2024-05-10"):
+        run = partial(po.propagate, orbits("low", 2048), DAY, epoch=epoch, threads=1)
+        runs = {name: partial(run, forces=gravity + more) for name, more in models.items()}
+        cold, warm = best_times(runs, before=forget_the_fits), best_times(runs)
+        ratios = [f"{name} {cold[name] / cold['table']:.2f}" for name in ("Thermosphere", "tides")]
+        print(f"{epoch}: {', '.join(ratios)}; Thermosphere once set up {warm['Thermosphere'] / warm['table']:.2f}")
+
+
+PARTS = (short, methods, no_worse, stm, weather)

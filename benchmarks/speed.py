@@ -10,7 +10,7 @@ import costs
 import methods
 import races
 from projorb_kernels.runtime.caching import cpu
-from workloads import ROOT
+from workloads import ROOT, WEATHER
 
 PARTS = {part.__name__: part for group in (races, methods, costs) for part in group.PARTS}
 
@@ -18,6 +18,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
     parser.add_argument("--catalog", type=Path, default=ROOT.parent / "shared/data/tle/celestrak_active_2026-03.3le")
+    parser.add_argument("--weather", type=Path, default=WEATHER)
     parser.add_argument("--figure", type=Path, default=ROOT / "docs/figures/work_precision.png")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):

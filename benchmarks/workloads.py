@@ -20,6 +20,7 @@ FAMILIES = {
     "decaying": ((RADIUS + 180, RADIUS + 260), (0, 0.002), (30, 100)),
 }
 ROOT = Path(__file__).resolve().parent.parent
+WEATHER = ROOT.parent / "shared/data/weather/SW-All_2026-08-06.csv"
 WEEK = np.array([7 * DAY])
 RACED = list(FAMILIES)[:4]
 

@@ -17,7 +17,7 @@ from .._support.extras import extra
 
 _PER_DAY, _COARSE_DAYS = 8, 3  # slots; and days that share one fit where the weather has no detail
 # The levels that are sampled. The lower ones, under 80 km, feel no weather, so once a day will do for them.
-_LOWER, _UPPER = np.arange(8.0), np.r_[8:15, 16, 18, 20, 21.5, 23, 24.5, 26, 28, 30]
+_LOWER, _UPPER = np.arange(8.0), np.r_[8:15, 16, 18, 20, 21.5, 23, 24.5, 26, 27, 28, 29, 30]
 _SINES, _SHARES = np.polynomial.legendre.leggauss(DEGREE + 1)
 _LONGITUDES = 2 * np.pi * np.arange(2 * DEGREE + 1) / (2 * DEGREE + 1)
 

@@ -114,6 +114,7 @@ def test_a_catalog_keeps_its_ephemeris_and_a_bad_line_is_named(tmp_path):
 def test_real_ephemerides(real_data):
     forces = [po.Gravity(20), po.Sun(), po.Moon(), po.RadiationPressure()]
     assert po.fit(real_data / "sp3/asi.orb.etalon2.171209.v70.sp3", forces).rms[0] < 6e-4
+    assert po.fit(real_data / "sp3/asi.orb.etalon2.171209.v70.sp3", [*forces, po.Tides()]).rms[0] < 1.6e-4
     gps = po.fit(real_data / "sp3/co108870.sp3")
     assert (len(gps), gps.rms.max() < 1e-3) == (24, True)
     np.testing.assert_allclose(gps.cr_area_over_mass, 0.02, rtol=0.25)  # 1e-7 m/s², as is known of these satellites

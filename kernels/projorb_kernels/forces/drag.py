@@ -10,7 +10,7 @@ from .base import Axial, Excursion, Heading, Inputs, Point
 # piece 0 starts, pieces per km and the last piece; then four coefficients of ln(density) for each piece;
 # then for each, the jump in its third derivative that an orbit with its periapsis there has to reckon with.
 RADIUS, ECCENTRICITY, ROTATION, LOWEST, PER_KM, LAST, HEAD = range(7)
-_KNOT_ERROR = 1e-3
+_KNOT_ERROR = 1e-2  # at which a table does no worse than one exponential
 
 
 def _piece(table: Memory, height: Num) -> tuple[list[Num], Num]:
