@@ -6,7 +6,6 @@ The folder holds history.3le and later.3le, and may hold truth.csv, a precise or
 """
 
 import argparse
-import csv
 import warnings
 from collections import defaultdict
 from pathlib import Path
@@ -17,6 +16,7 @@ import numpy as np
 from sgp4.api import Satrec
 
 import projorb_fast as po
+from projorb_fast._earth import weather
 from report import row
 from workloads import DAY, ROOT
 
@@ -79,36 +79,24 @@ def catalog_of(histories):
         return po.read_catalog(Path(folder, "sets"))
 
 
-def as_known_on(weather, day, folder):
-    """A copy of the .csv in which, from `day` on, the last observed flux lasts and ap is the usual one.
+def atmospheres(path, last_set):
+    """By name: the weather as known on that day and as observed; or the file as it is, if it was made before.
 
-    A file's centred means look 40 days ahead, so the trailing ones take their place.
+    As known, the last flux lasts and ap is the usual one. The centred mean looks ahead, so a trailing one stands in.
     """
-    with weather.open() as file:
-        rows = [row for row in csv.DictReader(file) if row["F10.7_DATA_TYPE"] != "PRM"]
-    last = max(k for k, row in enumerate(rows) if row["DATE"] < day and row["F10.7_DATA_TYPE"] != "PRD")
-    for k, entry in enumerate(rows[last - 40 :], last - 40):
-        entry["F10.7_OBS_CENTER81"] = rows[last]["F10.7_OBS_LAST81"]
-        if k > last:
-            entry |= {key: "12" for key in entry if key.startswith("AP")} | {"F10.7_OBS": rows[last]["F10.7_OBS"]}
-    with Path(folder, "known.csv").open("w") as file:
-        writer = csv.DictWriter(file, rows[0])
-        writer.writeheader(), writer.writerows(rows)
-    return file.name
+    table = weather.read_weather(path)
+    days, today = table[:, weather.DAY_NUMBER], (last_set - np.datetime64("2000-01-01")).astype(int)
+    observed = days[table[:, weather.PREDICTED] == 0][-1]
+    if observed < today:
+        return {f"weather as predicted on {weather.day_text(observed)}": po.Thermosphere(path)}
+    past = table[days < today, weather.FLUX]
+    table[days >= today - 40, weather.MEAN_FLUX] = past[-81:].mean()
+    table[days >= today, weather.FLUX], table[days >= today, weather.DAILY_AP :] = past[-1], weather.USUAL_AP
+    known = {"weather as known": po.Thermosphere._rebuilt(table, path)}
+    return known | ({"weather as observed": po.Thermosphere(path)} if observed > today + LEADS[-1][0] else {})
 
 
-def atmospheres(weather, last_set, last_target):
-    """By name: the weather as observed and as known at the last set; or the file as it is, if it was made before."""
-    with weather.open() as file:
-        observed = max(row["DATE"] for row in csv.DictReader(file) if row["F10.7_DATA_TYPE"] == "OBS")
-    if observed < str(last_set):
-        return {f"weather as predicted on {observed}": po.Thermosphere(weather)}
-    with TemporaryDirectory() as folder:
-        known = {"weather as known": po.Thermosphere(as_known_on(weather, str(last_set), folder))}
-    return known | ({"weather as observed": po.Thermosphere(weather)} if observed >= str(last_target) else {})
-
-
-def misses(histories, wanted, weather):
+def misses(histories, wanted, weather_file):
     """By way of predicting: km, (objects, leads). A lost orbit counts as a miss."""
     last = catalog_of([own[-1:] for own in histories])
     starts = (last.epochs - last.epochs.max()) / np.timedelta64(1, "s")
@@ -120,9 +108,9 @@ def misses(histories, wanted, weather):
         "Fitted to the last set": po.propagate(po.fit(last), times).states,
         "Fitted to the history": po.propagate(po.fit(catalog_of(histories)), times).states,
     }
-    if weather:
+    if weather_file:
         day = np.sort(last.epochs)[len(last) // 2].astype("datetime64[D]")
-        for name, air in atmospheres(weather, day, day + LEADS[-1][0]).items():
+        for name, air in atmospheres(weather_file, day).items():
             forces = [po.Gravity(8), po.Sun(), po.Moon(), po.Drag(atmosphere=air), po.RadiationPressure()]
             for source, sets in (("Last set", last), ("History", catalog_of(histories))):
                 positions[f"{source}, {name}"] = po.propagate(po.fit(sets, forces), times).states
@@ -130,7 +118,7 @@ def misses(histories, wanted, weather):
     return {way: np.linalg.norm(np.nan_to_num(r[..., :3], nan=1e6) - truth, axis=-1) for way, r in positions.items()}
 
 
-def score(folder, earlier, weather):
+def score(folder, earlier, weather_file):
     histories, later = read_sets(folder / "history.3le"), read_sets(folder / "later.3le")
     if earlier:
         end = np.median([julian(own[-1][0]) for own in histories.values()]) - earlier
@@ -145,7 +133,7 @@ def score(folder, earlier, weather):
         [targets(own[-1][0], positions) for own, positions in zip(histories.values(), known, strict=True)]
     )
     found, classes = (
-        misses(histories.values(), wanted, weather),
+        misses(histories.values(), wanted, weather_file),
         np.array([orbit_class(own[-1][0]) for own in histories.values()]),
     )
 
@@ -168,7 +156,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, default=ROOT.parent / "shared/data/history")
     parser.add_argument("--earlier", type=float, default=0, help="end the history this many days sooner")
-    parser.add_argument("--weather", type=Path, help="CelesTrak's SW-All.csv: also fit in Thermosphere")
+    parser.add_argument("--weather", type=Path, help="a space-weather file: also fit in Thermosphere")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     score(options.folder, options.earlier, options.weather)

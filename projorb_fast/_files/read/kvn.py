@@ -9,18 +9,20 @@ from .records import CUT
 VERSION = re.compile(r"^[ \t]*CCSDS_(\w{1,20})_VERS[ \t]*=", re.IGNORECASE | re.MULTILINE)
 _KEY = re.compile(r"[A-Z][A-Z0-9_]*")
 _UNUSED = ("USER_DEFINED", "MAN_", "MEAN_MOTION_D", "ELEMENT_SET_NO", "REV_AT_EPOCH", "GM")
-_DATED = re.compile(r"[ \t]*\d{4}-")
+_DATED = re.compile(r"^[ \t]*\d{4}-", re.MULTILINE)
 _END_OF_DATED = re.compile(r"\n(?![ \t]*\d{4}-)|\Z")
 
 
 def _pieces(text: str) -> Iterator[tuple[int, str]]:
     """Lines with their numbers. Those that start with a date come together, as there may be millions."""
     place, number = 0, 1
-    while place < len(text):
-        end = _END_OF_DATED.search(text, place).start() if _DATED.match(text, place) else text.find("\n", place)  # type: ignore[union-attr]
-        piece = text[place : len(text) if end < 0 else end]
-        yield number, piece
-        place, number = place + len(piece) + 1, number + piece.count("\n") + 1
+    while dated := _DATED.search(text, place):
+        *lines, _ = text[place : dated.start()].split("\n")
+        yield from enumerate(lines, number)
+        end = _END_OF_DATED.search(text, dated.start()).start()  # type: ignore[union-attr]
+        yield number + len(lines), text[dated.start() : end]
+        place, number = end + 1, number + text.count("\n", place, end) + 1
+    yield from enumerate(text[place:].split("\n"), number)
 
 
 def _add_covariance_line(message: Message, line: str, number: int) -> None:
