@@ -1,4 +1,4 @@
-"""Every figure in docs/accuracy.md: python benchmarks/accuracy.py [ISS.oem]"""
+"""The tables of docs/accuracy.md: python benchmarks/accuracy.py [ISS.oem]"""
 
 import sys
 from pathlib import Path
