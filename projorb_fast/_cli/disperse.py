@@ -109,7 +109,7 @@ def disperse(
         raise ValueError(f"--span and --every make {len(grid):,} times; at most {MOST_TIMES:,} are allowed")
     if options["keep_samples"] and not (output and output.suffix.lower() == ".npz"):
         raise ValueError("--keep-samples needs an .npz output")
-    for source in (file, covariance):
+    for source in (file, covariance, options["weather"]):
         check_paths(source, plot, output, SUFFIXES)
     how = reading(options)
     orbit, spread = (

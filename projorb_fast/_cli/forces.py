@@ -58,7 +58,7 @@ def take_weather(options: dict[str, Any], orbits: Any = None, for_fit: bool = Fa
     if not isinstance(air, Thermosphere) and (air or (carried and not for_fit)):
         raise ValueError(
             "--weather would change the atmosphere that the drag's coefficients belong to; "
-            "give --forces with a plain drag, or fit with --weather"
+            "fit with --weather, or give --forces with drag(Cd A/m)"
         )
     forces[place] = Drag(forces[place].cd_area_over_mass, Thermosphere(path, air.version if air else 0))
     if carried:

@@ -64,7 +64,8 @@ def propagate(
     from .._support.progress import progress_bar
 
     started = perf_counter()
-    check_paths(file, plot, output, SUFFIXES)
+    for source in (file, options["weather"]):
+        check_paths(source, plot, output, SUFFIXES)
     catalog = load_catalog(file, reading(options), fit)
     take_weather(options, catalog, fit)
     with cluster(options.pop("scheduler")) as options["executor"]:

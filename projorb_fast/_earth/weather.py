@@ -24,8 +24,10 @@ _Row = tuple[int, str, bool, list[str]]  # the line, the date, whether it is pre
 
 
 def _csv_rows(lines: list[tuple[int, str]]) -> Iterator[_Row]:
+    separator = max(",;\t", key=lines[0][1].count)
+
     def cells(line: str) -> list[str]:
-        return [cell.strip(' "') for cell in line.split(",")]
+        return [cell.strip(' "') for cell in line.split(separator)]
 
     keys = cells(lines[0][1].upper())
     if missing := [key for key in _CSV_KEYS if key not in keys]:
@@ -35,7 +37,7 @@ def _csv_rows(lines: list[tuple[int, str]]) -> Iterator[_Row]:
         if len(row := cells(line)) != len(keys):
             raise ValueError(f"line {number}: it has {len(row)} cells, but the header has {len(keys)}")
         day, kind, *fields = (row[place] for place in places)
-        yield number, day, kind.upper().startswith("PR"), fields
+        yield number, day, kind.upper() not in ("OBS", "INT"), fields
 
 
 def _text_rows(lines: list[tuple[int, str]]) -> Iterator[_Row]:
@@ -59,6 +61,8 @@ def _text_rows(lines: list[tuple[int, str]]) -> Iterator[_Row]:
 
 def _numbers(row: _Row, before: list[float] | None) -> list[float]:
     _, text, predicted, fields = row
+    if not re.fullmatch(r"\d{4}-\d\d?-\d\d?", text):
+        raise ValueError(f"the date must be YYYY-MM-DD, not {text[:20]!r}")
     day = (date(*map(int, text.split("-", 2))) - _ORIGIN).days
     monthly = predicted and not any(fields[2:])
     if not all(fields[: 2 if monthly else None]):
@@ -73,8 +77,8 @@ def _numbers(row: _Row, before: list[float] | None) -> list[float]:
 
 def read_weather(path: Path) -> Floats:
     """(rows, COLUMNS), from the .csv or the .txt."""
-    lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip(' ,"')]
-    is_csv = bool(lines) and bool(re.match(r"\W*DATE\W*,", lines[0][1], re.IGNORECASE))
+    lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip(' ,;\t"')]
+    is_csv = bool(lines) and bool(re.search(r"\bDATE\b", lines[0][1], re.IGNORECASE))
     table: list[list[float]] = []
     try:
         for row in _csv_rows(lines) if is_csv else _text_rows(lines):

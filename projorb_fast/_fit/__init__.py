@@ -12,7 +12,7 @@ import numpy as np
 
 from .._earth.dates import Instant
 from .._files.read import read_for_fit
-from .._forces.base import Force, check_forces
+from .._forces.base import Force, check_forces, without_weather
 from .._forces.custom import Custom
 from .._forces.drag import Drag
 from .._forces.gravity import Gravity
@@ -35,6 +35,7 @@ _CAUSES = {
     Cause.CAME_DOWN: "came down",
     Cause.HAD_TOO_LITTLE_DATA: "had too little data (an element set, or three dated positions under one id; "
     "pass a stored run by its name)",
+    Cause.HAD_NO_WEATHER: "lay outside the dates of the weather file",
 }
 
 
@@ -161,13 +162,15 @@ def fit(
     job, x = _starting_job(catalog, objects, forces, options | ({} if tol is None else {"tol": tol}))
     lasts = np.array([rows[-1] for rows in objects], int)
     solution, dates, done = Solution.failed(x[lasts], Cause.HAD_TOO_LITTLE_DATA), catalog._instants[lasts], 0
-    parts = make_parts(catalog, objects, job, x, tol) if objects else iter(())
+    outside = without_weather(job.forces, dates)
+    solution.cause[outside], kept = Cause.HAD_NO_WEATHER, np.flatnonzero(~outside)
+    parts = make_parts(catalog, [objects[k] for k in kept], job, x, tol) if objects else iter(())
     results = on_executor(fit_part, parts, executor) if executor else _here(parts, job.threads)
     with each_warning_once(), progress_bar(progress) as show, closing(results):
-        for places, part, ends in results:
-            solution.put(places, part)
+        for among_kept, part, ends in results:
+            solution.put(places := kept[among_kept], part)
             dates.whole[places], dates.fraction[places], done = ends.whole, ends.fraction, done + len(places)
             if show:
-                show(done / len(objects))
+                show(done / len(kept))
     _warn_of(solution)
     return _fitted_catalog(catalog[lasts], job.part(lasts), x[lasts], solution, dates)

@@ -22,6 +22,7 @@ class Cause(IntEnum):
     DIVERGED = 1
     CAME_DOWN = 2
     HAD_TOO_LITTLE_DATA = 3
+    HAD_NO_WEATHER = 4
 
 
 class Solution(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 
 from projorb_kernels.forces import drag
 
+from .._earth.dates import Instant
 from .._support.checks import Floats, finite, number
 from .._support.extras import extra
 from .base import Scene, Term
@@ -42,6 +43,13 @@ class Atmosphere(ABC):
     def _arrays(self) -> dict[str, Any]:
         """What its text leaves out."""
         return {}
+
+    def _covers(self, dates: Instant) -> Any:
+        return True
+
+    def _model(self) -> str:
+        """The same for two atmospheres in which a fitted Cd A/m is the same."""
+        return repr(self)
 
     def _densities(self, positions: Floats, heights: Floats, seconds: Floats) -> Floats:
         """At positions (n, k, 3) about the pole z with these heights (n, k), around TAI seconds (n,)."""

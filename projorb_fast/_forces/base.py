@@ -74,6 +74,10 @@ class Force:
         """With what was left out taken from the catalog."""
         return self
 
+    def _covers(self, dates: Instant) -> Any:
+        """Whether it has data for each of these dates."""
+        return True
+
     def _unfilled(self) -> Force:
         """With its coefficient left to the catalog's column, so that it stands in one place."""
         return self._with(**dict.fromkeys(vars(self).keys() & Objects._fields))
@@ -156,7 +160,7 @@ def fit_to_orbits(forces: tuple[Force, ...], count: int, catalog: Catalog | None
     for force in forces:
         kind = type(force).__name__
         if force._needs_date and not dated:
-            raise ValueError(f'{kind} needs a date: pass the epoch of time 0, as in epoch="2026-03-20T12:00"')
+            raise ValueError(f'{kind} needs a date: pass that of time 0, as in epoch="2026-03-20T12:00" or --epoch')
         force._check_count(count)
     return tuple(force._completed(catalog) for force in forces)
 
@@ -176,3 +180,11 @@ def check_forces(forces: Any) -> tuple[Force, ...]:
             raise ValueError(f"forces would count {force._counts} twice: keep {counted[force._counts]!r} or {force!r}")
         counted[force._counts] = force
     return forces
+
+
+def without_weather(forces: tuple[Force, ...], dates: Instant) -> Any:
+    """Which dates lie outside a force's file. If all do, none is marked, and the force refuses the run."""
+    outside = np.zeros(np.shape(dates.whole), bool)
+    for force in forces:
+        outside |= np.logical_not(force._covers(dates))
+    return outside & ~outside.all()

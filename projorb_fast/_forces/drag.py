@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._earth.body import is_earth
+from .._earth.dates import Instant
 from .._model.catalog import Catalog
 from .._support.warning import warn
 from .atmospheres import Atmosphere, Msis, standard
@@ -42,11 +43,20 @@ class Drag(Force):
         if negative := np.count_nonzero(ratios < 0):
             warn(f"{negative:,} of {len(ratios):,} objects have a negative B*, which no drag explains; they get none")
         assert catalog is not None
+        for own in catalog._forces or ():
+            if isinstance(own, Drag) and own._air._model() != self._air._model():
+                warn(
+                    "the catalog's Cd A/m belong to another atmosphere than this Drag's, and may be several times off; "
+                    "fit again in this one, or give Drag a coefficient"
+                )
         return self._with(cd_area_over_mass=matched_to_sgp4(np.maximum(ratios, 0), catalog._sets, self._air))
 
     @property
     def _air(self) -> Atmosphere:
         return self.atmosphere or standard()
+
+    def _covers(self, dates: Instant) -> Any:
+        return self._air._covers(dates)
 
     def _arrays(self) -> dict[str, Any]:
         return super()._arrays() | self._air._arrays()

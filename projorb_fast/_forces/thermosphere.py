@@ -31,6 +31,10 @@ def _read(path: str, _stamp: tuple[int, int]) -> Floats:
     return indices.read_weather(Path(path))
 
 
+def _day_numbers(dates: Instant) -> Floats:
+    return (dates.datetime64() - np.datetime64("2000")) / np.timedelta64(1, "D")
+
+
 @dataclass(frozen=True, eq=False)
 class Thermosphere(Atmosphere):
     """NRLMSISE-00, by place, local time and three-hourly weather. Needs a date, and the msis extra.
@@ -45,7 +49,10 @@ class Thermosphere(Atmosphere):
 
     def __post_init__(self) -> None:
         if number(self.version, "version") not in _VERSIONS:
-            raise ValueError(f"version must be 0 (NRLMSISE-00), 2.0 or 2.1, not {self.version!r}")
+            raise ValueError(
+                f"version must be 0 (NRLMSISE-00), 2.0 or 2.1, not {self.version!r}; "
+                "steady indices are one pair, as in Thermosphere((150, 12))"
+            )
         extra("pymsis", "Thermosphere")
         if isinstance(self.weather, str | os.PathLike):
             self.__dict__.update(weather=os.fspath(self.weather))
@@ -78,7 +85,6 @@ class Thermosphere(Atmosphere):
         return atmosphere
 
     def _densities(self, positions: Floats, heights: Floats, seconds: Floats) -> Floats:
-        self._check(seconds)
         # Around one revolution after another of the day that follows, so that no one hour's weather decides.
         when = (seconds[:, None] + DAY * (np.arange(heights.shape[1]) * 0.382 % 1)).ravel()
         longitude, latitude = erfa.c2s(np.nan_to_num(positions.reshape(-1, 3)))
@@ -86,14 +92,19 @@ class Thermosphere(Atmosphere):
         place = np.degrees(longitude) % 360, np.degrees(latitude), np.nan_to_num(heights.ravel()).clip(0)
         return vars(self)["_climate"].densities(when, *place).reshape(heights.shape)
 
+    def _model(self) -> str:
+        return f"MSIS {self.version}"
+
+    def _covers(self, dates: Instant) -> Any:
+        days, wanted = vars(self)["_climate"].table[:, indices.DAY_NUMBER], _day_numbers(dates)
+        return vars(self)["_climate"].steady | ((wanted >= days[0]) & (wanted <= days[-1] + 1))
+
     def _check(self, seconds: Floats) -> None:
         climate = vars(self)["_climate"]
         if climate.steady:
             return
         days = climate.table[:, indices.DAY_NUMBER]
-        first, last = (
-            Instant(np.array([seconds.min(), seconds.max()]), 0.0).datetime64() - np.datetime64("2000")
-        ) / np.timedelta64(1, "D")
+        first, last = _day_numbers(Instant(np.array([seconds.min(), seconds.max()]), 0.0))
         if first < days[0] or last > days[-1] + 1:
             had, needed = (
                 " to ".join(indices.day_text(day // 1) for day in ends) for ends in (days[[0, -1]], (first, last))

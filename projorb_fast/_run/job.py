@@ -13,12 +13,13 @@ from projorb_kernels.runtime.threads import available_threads
 
 from .._earth.body import EARTH, Body, is_earth
 from .._earth.dates import Instant, parse_date
-from .._forces.base import Force, check_forces, fit_to_orbits
+from .._forces.base import Force, check_forces, fit_to_orbits, without_weather
 from .._forces.gravity import J2
 from .._model.archive import force_members
 from .._model.catalog import Catalog, Objects
 from .._model.setup import Setup
 from .._support.checks import Floats, choice, finite, floats, number, whole_number
+from .._support.warning import warn
 from .parallel import check_executor
 
 
@@ -144,12 +145,19 @@ def make_job(
     if forces is DEFAULT_FORCES and isinstance(orbits, Catalog) and orbits._forces is not None:
         forces = orbits._forces_at(epoch)
     dated = epoch is not None or not len(states)
+    forces = fit_to_orbits(check_forces(forces), len(states), orbits if isinstance(orbits, Catalog) else None, dated)
+    if isinstance(orbits, Catalog) and orbits._instants and (lost := without_weather(forces, orbits._instants)).any():
+        warn(
+            f"{lost.sum():,} of {len(lost):,} objects have epochs outside the weather file, and end as INVALID_STATE; "
+            f"the first is {orbits.ids[lost][0]}, of {orbits.epochs[lost][0].astype('datetime64[D]')}"
+        )
+        states, starts = np.where(lost[:, None], np.nan, states), np.where(lost, 0.0, starts)
     return Job(
         states,
         starts,
         epoch,
         body,
-        fit_to_orbits(check_forces(forces), len(states), orbits if isinstance(orbits, Catalog) else None, dated),
+        forces,
         formulation,
         _check_method(method, formulation, step),
         tol,

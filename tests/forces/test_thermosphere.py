@@ -4,6 +4,7 @@ import pytest
 from astropy import units as u
 from astropy.coordinates import EarthLocation
 from astropy.time import Time
+from sgp4.io import fix_checksum
 
 import projorb_fast as po
 from support import EXAMPLE, RADIUS, from_classical, miss, projorb
@@ -162,6 +163,7 @@ def test_dates_outside_the_file_and_predicted_ones(weather):
         (as_csv, ",158,", ",-1,", "line 4: a flux or an ap is out of range"),
         (as_csv, "2024-05-07", "2024-05-09", "line 4: 2024-05-09 does not follow 2024-05-06"),
         (as_csv, "F10.7_OBS,", "FLUX,", "line 1: the header has no F10.7_OBS"),
+        (as_csv, "2024-05-07", "5/7/2024", "line 4: the date must be YYYY-MM-DD"),
         (as_text, "2024 05 07", "2024 05 07 ", "line 6: it does not have the 130 columns"),
         (as_text, "END MONTHLY_PREDICTED", "", "cut short"),
         (as_text, "BEGIN", "START", "not one of CelesTrak's"),
@@ -190,3 +192,33 @@ def test_the_command_line(tmp_path):
     expected = po.propagate(po.read_catalog(tmp_path / "sets"), 86400, forces=forces).states
     assert (np.load(tmp_path / "day.npz")["states"][:, -1] == expected).all()
     assert "no drag to act on" in projorb(*words).stderr
+    (path := tmp_path / "SW.csv").write_text(text := as_csv(days("2026-03-01", observed=30)))
+    assert "is the input file" in projorb(*words[:4], "--forces", "j2, drag", "--weather", path, "-o", path).stderr
+    assert path.read_text() == text
+
+
+def test_an_object_from_before_the_file_fails_alone(tmp_path):
+    (path := tmp_path / "SW.csv").write_text(as_csv(days("2026-03-01", observed=30)).replace(",", ";"))
+    lines = EXAMPLE.read_text().splitlines()[:9]
+    lines[4] = fix_checksum(lines[4][:18] + "20" + lines[4][20:])
+    (tmp_path / "sets").write_text("\n".join(lines))
+    catalog, forces = po.read_catalog(tmp_path / "sets"), [po.J2(), po.Drag(0.01, po.Thermosphere(path))]
+    with pytest.warns(po.ProjorbWarning) as caught:
+        result = po.propagate(catalog, 86400, forces=forces)
+    assert f"the first is {catalog.ids[1]}, of 2020-03" in str(caught[0].message)
+    assert result.status.tolist() == [0, po.Status.INVALID_STATE, 0]
+    assert (result.states[::2] == po.propagate(catalog[::2], 86400, forces=forces).states).all()
+    with pytest.warns(po.ProjorbWarning, match="1 lay outside the dates of the weather file"):
+        fitted = po.fit(catalog, forces)
+    assert np.isnan(fitted.rms[1])
+    assert (fitted.states[::2] == po.fit(catalog[::2], forces).states).all()
+    with pytest.raises(ValueError, match="covers 2026-03-01"):
+        po.propagate(catalog[1:2], 86400, forces=forces)
+
+
+def test_coefficients_that_are_taken_into_another_atmosphere():
+    fitted = po.fit(po.read_catalog(EXAMPLE)[:2], [po.J2(), po.Drag(0.01, po.Thermosphere((150, 12)))])
+    with pytest.warns(po.ProjorbWarning, match="belong to another atmosphere"):
+        po.propagate(fitted, 60, forces=[po.J2(), po.Drag()])
+    other_weather = po.propagate(fitted, 60, forces=[po.J2(), po.Drag(atmosphere=po.Thermosphere((90, 12)))])
+    assert not other_weather.status.any()
