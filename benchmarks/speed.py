@@ -9,10 +9,11 @@ import numba
 import costs
 import methods
 import races
+import searches
 from projorb_kernels.runtime.caching import cpu
 from workloads import ROOT, WEATHER
 
-PARTS = {part.__name__: part for group in (races, methods, costs) for part in group.PARTS}
+PARTS = {part.__name__: part for group in (races, methods, searches, costs) for part in group.PARTS}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

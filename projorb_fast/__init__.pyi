@@ -9,6 +9,14 @@ from ._disperse import disperse as disperse
 from ._disperse.result import Dispersion as Dispersion
 from ._earth.body import EARTH as EARTH
 from ._earth.body import Body as Body
+from ._events import find_events as find_events
+from ._events.kinds import Altitude as Altitude
+from ._events.kinds import Apsis as Apsis
+from ._events.kinds import Eclipse as Eclipse
+from ._events.kinds import Event as Event
+from ._events.kinds import Node as Node
+from ._events.kinds import Station as Station
+from ._events.result import Events as Events
 from ._files.read import read_catalog as read_catalog
 from ._fit import fit as fit
 from ._forces.atmospheres import DensityTable as DensityTable
@@ -33,4 +41,6 @@ from ._model.status import Status as Status
 from ._propagate import propagate as propagate
 from ._propagate.result import Result as Result
 from ._propagate.result import load_result as load_result
+from ._screen import screen as screen
+from ._screen.result import Approaches as Approaches
 from ._support.warning import ProjorbWarning as ProjorbWarning

@@ -10,12 +10,14 @@ import click
 from .._support.warning import each_warning_once
 from .compare import compare
 from .disperse import disperse
+from .events import events
 from .fit import fit
 from .propagate import propagate
+from .screen import screen
 
 
 @click.group(
-    commands=[propagate, fit, disperse, compare],
+    commands=[propagate, fit, events, screen, disperse, compare],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(package_name="projorb_fast")

@@ -61,14 +61,18 @@ reading_options = together(
     click.option("--accept-bad-checksums", is_flag=True, help="Keep element sets whose checksum is wrong."),
     click.option("--encoding", metavar="NAME", help="Of a file in a legacy code page, such as cp1250."),
 )
+span_option = click.option(
+    "--span", type=Duration(), required=True, help="How far to go from the epoch: 90min, 1d, -2h."
+)
+epoch_option = click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's latest epoch]")
 time_options = together(
-    click.option("--span", type=Duration(), required=True, help="How far to go from the epoch: 90min, 1d, -2h."),
+    span_option,
     click.option(
         "--every",
         type=Duration(positive=True),
         help="Time between outputs.  [default: the span; for disperse, 1/24 of it]",
     ),
-    click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's latest epoch]"),
+    epoch_option,
 )
 worker_options = together(
     click.option("--threads", type=int, help="[default: all cores]"),
@@ -133,14 +137,19 @@ def load_catalog(file: Path, how: dict[str, Any], for_fit: bool = False) -> Cata
     return catalog
 
 
+def rows_named(catalog: Catalog, which: str, file: Path) -> Any:
+    """Those with this id or name."""
+    labels = catalog.ids.astype(str)
+    if not len(rows := ((labels == which) | (labels == which.lstrip("0")) | (catalog.names == which)).nonzero()[0]):
+        raise ValueError(f"{file} has no object with the id or name {which!r}")
+    return rows
+
+
 def load_object(file: Path, which: str | None, how: dict[str, Any], for_fit: bool = False) -> Catalog:
     """One object of a file, by id or name. Of several entries for it, the latest; or for a fit all."""
     catalog = load_catalog(file, how, for_fit)
     if which is not None:
-        labels = catalog.ids.astype(str)
-        catalog = catalog[(labels == which) | (labels == which.lstrip("0")) | (catalog.names == which)]
-        if not len(catalog):
-            raise ValueError(f"{file} has no object with the id or name {which!r}")
+        catalog = catalog[rows_named(catalog, which, file)]
     if len(ids := list(dict.fromkeys(catalog.ids.tolist()))) > 1:
         raise ValueError(f"{len(ids):,} objects in {file} fit; choose one by its id, as in --object {ids[0]}")
     if for_fit:

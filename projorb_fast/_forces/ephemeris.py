@@ -16,6 +16,7 @@ from .._support.extras import extra
 
 AU = erfa.DAU / 1e3
 MU_SUN, MU_MOON = 132712440041.279, 4902.800118
+SUN_RADIUS, MOON_RADIUS = 695700.0, 1737.4
 # The way from the Earth, as JPL's segments (centre, target), each with its sign.
 _LINKS = {"Moon": {(3, 301): 1, (3, 399): -1}, "Sun": {(0, 10): 1, (0, 3): -1, (3, 399): -1}}
 _ICRF, _MARGIN = 1, 2 * DAY  # the polynomials for a time reach this far from it

@@ -15,10 +15,9 @@ from .._model.catalog import Catalog
 from .._support.checks import Floats
 from .._support.warning import warn
 from .base import Force, Scene, Term, area_over_mass, from_catalog
-from .ephemeris import AU, MU_MOON, MU_SUN, Kernel, moon, sun
+from .ephemeris import AU, MOON_RADIUS, MU_MOON, MU_SUN, SUN_RADIUS, Kernel, moon, sun
 from .fits import Quantities, fit_table
 
-_SUN_RADIUS, _MOON_RADIUS = 695700.0, 1737.4
 _NEAR_MOON = 120_000.0  # km from the Earth; no one step goes from there to the Moon
 
 
@@ -61,7 +60,7 @@ class Sun(_Distant):
     _counts = "the Sun"
 
     def _term(self, scene: Scene) -> Term:
-        return self._pull(scene, sun, MU_SUN, _SUN_RADIUS, 0.3 * AU)
+        return self._pull(scene, sun, MU_SUN, SUN_RADIUS, 0.3 * AU)
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,7 +73,7 @@ class Moon(_Distant):
     _counts = "the Moon"
 
     def _term(self, scene: Scene) -> Term:
-        return self._pull(scene, moon, MU_MOON, _MOON_RADIUS, _NEAR_MOON)
+        return self._pull(scene, moon, MU_MOON, MOON_RADIUS, _NEAR_MOON)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from projorb_kernels.integrators.layout import Code
 
 from .._support.checks import Floats
+from .._support.warning import warn
 
 
 class Status(IntEnum):
@@ -58,3 +59,9 @@ class Outcome(NamedTuple):
         failed = piece.status != Code.OK
         status[failed], stop_time[failed] = piece.status[failed], piece.stop_time[failed]
         np.maximum(evaluations, piece.evaluations, out=evaluations)
+
+
+def warn_of_stops(outcome: Outcome) -> None:
+    if failed := np.count_nonzero(outcome.status):
+        causes = describe_failures(failure_counts(outcome.status))
+        warn(f"{failed:,} of {len(outcome.status):,} orbits stopped early: {causes}")

@@ -14,14 +14,14 @@ from projorb_kernels.integrators.layout import Record
 from .._earth.body import EARTH, Body
 from .._forces.base import Force
 from .._model.catalog import Catalog, Objects
-from .._model.status import Status, describe_failures, failure_counts
+from .._model.status import Status, warn_of_stops
 from .._run.engine import integrate, unsort
 from .._run.job import DEFAULT_FORCES, DEFAULT_MAX_STEPS, DEFAULT_TOL, check_times, make_job
 from .._run.remote import integrate_on
 from .._support.checks import Floats
 from .._support.progress import progress_bar
 from .._support.room import require_memory
-from .._support.warning import each_warning_once, warn
+from .._support.warning import each_warning_once
 from .result import Result
 
 
@@ -107,13 +107,12 @@ def propagate(
     ascending = shape[1] < 2 or (grid[..., 1:] >= grid[..., :-1]).all()
     with each_warning_once(), progress_bar(progress) as show:
         run = partial(integrate_on, executor) if executor else integrate
-        status, stop_time, evaluations = run(job, grid if ascending else np.sort(grid), records, show)
+        status, stop_time, evaluations = outcome = run(job, grid if ascending else np.sort(grid), records, show)
     if not ascending:
         unsort(records, grid)
     if stm:
         table[:] = records[..., :6]
-    if failed := np.count_nonzero(status):
-        warn(f"{failed:,} of {len(job):,} orbits stopped early: {describe_failures(failure_counts(status))}")
+    warn_of_stops(outcome)
     return Result(
         states=states,
         times=times,

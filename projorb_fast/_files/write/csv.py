@@ -14,7 +14,7 @@ from .rows import number_rows
 _HEADER = b"id,name,time_s,utc,%s,frame,status,format_version\n"
 
 
-def _cell(value: object) -> bytes:
+def cell(value: object) -> bytes:
     """Text that no spreadsheet runs as a formula."""
     text = re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]", " ", str(value)).strip()
     if text.startswith(("=", "+", "-", "@")):
@@ -32,7 +32,7 @@ def write_csv(file: BinaryIO, stream: Stream) -> None:
         if stream.geodetic:
             table = np.concatenate([table, places(table)], axis=-1)
         for row, states in enumerate(table, start=rows.start):
-            parts = [_cell(objects.ids[row]) + b"," + _cell(objects.names[row]) + b",", b"", b"", ending % b"OK"] * len(
+            parts = [cell(objects.ids[row]) + b"," + cell(objects.names[row]) + b",", b"", b"", ending % b"OK"] * len(
                 times
             )
             parts[1::4], parts[2::4] = stamps, number_rows(states)

@@ -1,0 +1,108 @@
+"""When things happen to orbits."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._model.catalog import Catalog, Objects
+from .._model.status import Outcome, warn_of_stops
+from .._run.job import Job
+from .._run.searching import check_span, grids, in_parts, search_job, spacing
+from .._support.checks import Floats, number
+from .._support.progress import progress_bar
+from .._support.warning import each_warning_once
+from .kinds import Kind, Setting, Station
+from .result import Events
+from .search import Found, Part, search
+
+_SAMPLES_A_REVOLUTION = 42
+_PIECE, _PART = 1 << 16, 1 << 18  # samples at a time: of one orbit, and of all a part's orbits
+
+
+def _check_events(events: Any, job: Job) -> list[Kind]:
+    listed = list(events) if isinstance(events, Iterable) else [events]
+    if not listed or not all(isinstance(event, Kind) for event in listed):
+        raise TypeError(
+            f"events must list some of Apsis(), Node(), Altitude(…), Eclipse(), Station(…) and Event(…), not {events!r}"
+        )
+    for event in listed:
+        if event._needs_date and job.epoch is None and len(job):
+            raise ValueError(
+                f'{type(event).__name__} needs a date: pass that of time 0, as in epoch="2026-03-20T12:00"'
+            )
+    return listed
+
+
+def _parts(job: Job, events: list[Kind], span: float, every: float) -> Iterator[Part]:
+    for grid, begun, done in grids(job, span, every, _PIECE):
+        setting, size = Setting(job.epoch, job.body, job.tol, (grid[0], grid[-1])), max(8, _PART // len(grid))
+        signals = [(place, signal) for place, event in enumerate(events) for signal in event._signals(setting)]
+        for rows in (slice(k, min(k + size, len(job))) for k in range(0, len(job), size)):
+            share = begun + (done - begun) * rows.stop / len(job)
+            yield Part(job.part(rows), grid, signals, (min(span, 0.0), max(span, 0.0)), rows, share)
+
+
+def find_events(
+    orbits: ArrayLike | Catalog,
+    span: float,
+    events: Iterable[Kind] | Kind,
+    *,
+    every: float | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Events:
+    """Find when events happen to each orbit, to 10 µs of the integrated motion. Units are km, km/s, s and rad.
+
+    Args:
+        orbits: states (6,) or (n, 6) at time 0, or a `Catalog`.
+        span: the search runs from time 0 to this many seconds, of either sign.
+        events: any of `Apsis`, `Node`, `Altitude`, `Eclipse`, `Station` and `Event`.
+        every: the seconds between samples; about the Earth, 120 by default. Crossings between them are found too,
+            however brief, as long as no two extrema of a function lie within two samples' time.
+        executor, progress, options: as for `propagate`, without `stm` and `out`.
+
+    An orbit that stops gives its events up to then, and the call one warning.
+    """
+    job = search_job("find_events", orbits, options | {"executor": executor})
+    every = spacing(job, _SAMPLES_A_REVOLUTION) if every is None else number(every, "every", above=0)
+    events, span = _check_events(events, job), check_span(span, every)
+
+    pieces, states, outcome = [], [np.empty((0, 6))], Outcome.blank(len(job))
+    results = in_parts(search, _parts(job, events, span, every), job.threads, executor)
+    with each_warning_once(), progress_bar(progress) as show, closing(results):
+        for some, own_states, fared, rows, share in results:
+            pieces.append(some._replace(orbit=some.orbit + rows.start))
+            states.append(own_states)
+            outcome.record(rows, fared)
+            if show:
+                show(share)
+        warn_of_stops(outcome)
+        objects = Objects.of(orbits) if isinstance(orbits, Catalog) else Objects.numbered(len(job))
+        return _sorted(Found.joined(pieces), np.concatenate(states), events, job, outcome, objects)
+
+
+def _sorted(found: Found, states: Floats, events: list[Kind], job: Job, outcome: Outcome, objects: Objects) -> Events:
+    order = np.lexsort((found.event, found.time, found.orbit))
+    found, states, angles = (
+        Found._make(column[order] for column in found),
+        states[order],
+        np.full((2, len(order)), np.nan),
+    )
+    for place, event in enumerate(events):
+        if isinstance(event, Station) and job.epoch and (own := found.event == place).any():
+            angles[:, own] = event._angles(job.epoch + found.time[own], states[own])
+    return Events(
+        **found._asdict(),
+        states=states,
+        azimuth=angles[0],
+        elevation=angles[1],
+        status=outcome.status,
+        stop_time=outcome.stop_time,
+        _objects=objects,
+        _instant=job.epoch,
+    )

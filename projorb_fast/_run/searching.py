@@ -1,0 +1,72 @@
+"""What the searches for events and for approaches share: their job, their samples, and states at scattered times."""
+
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+from itertools import islice, pairwise
+from typing import Any
+
+import numpy as np
+
+from .._support.checks import Floats, number
+from .engine import solve
+from .job import Job, make_job
+from .parallel import Checkpoint, on_executor, on_threads
+
+BESIDE = 1e-3  # s; a second sample so near an end or a burn gives the slope there, which shows an extremum next to it
+_MOST_SAMPLES, _MOST_STATES = 1e9, 1 << 21
+
+
+def search_job(caller: str, orbits: Any, options: dict[str, Any]) -> Job:
+    try:
+        return make_job(orbits, **options)
+    except TypeError as error:
+        raise TypeError(str(error).replace("make_job", caller)) from None
+
+
+def spacing(job: Job, samples: float) -> float:
+    """For this many samples in a revolution at the body's surface, which no orbit outruns by much. To two digits."""
+    return float(f"{2 * np.pi * np.sqrt(job.body.radius**3 / job.body.mu) / samples:.2g}")
+
+
+def check_span(span: Any, every: float) -> float:
+    if not 0 < abs(span := number(span, "span")) / every <= _MOST_SAMPLES:
+        raise ValueError(
+            f"span must not be 0, nor need over {_MOST_SAMPLES:.0e} samples {every:g} s apart; it is {span:g}"
+        )
+    return span
+
+
+def grids(job: Job, span: float, every: float, most: int) -> Iterator[tuple[Floats, float, float]]:
+    """Ascending times in pieces that share their ends, from 0 outward, with the shares of the span at those ends."""
+    burns, count = np.array([time for force in job.forces for time in force._breaks()]), int(np.ceil(abs(span) / every))
+    for first, last in pairwise([*range(0, count, most), count]) if len(job) else ():
+        even = np.sort(np.clip(np.arange(first, last + 1) * np.copysign(every, span) + 0.0, min(span, 0), max(span, 0)))
+        more = np.r_[even[0] + BESIDE, even[-1] - BESIDE, burns - BESIDE, burns, burns + BESIDE]
+        yield np.union1d(even, more[(more > even[0]) & (more < even[-1])]), first / count, last / count
+
+
+def states_at(job: Job, checkpoint: Checkpoint | None, rows: Any, times: Floats) -> Floats:
+    """(k, 6), each of its own orbit and time."""
+    order, states = np.lexsort((times, rows)), np.empty((len(rows), 6))
+    orbits, firsts, counts = np.unique(rows[order], return_index=True, return_counts=True)
+    # Short rows repeat their last time, so orbits go together that have about as many.
+    sizes = np.log2(np.maximum(counts, 16)) // 2
+    for size in np.unique(sizes):
+        alike = np.flatnonzero(sizes == size)
+        for own in np.array_split(alike, min(len(alike), 1 + len(alike) * counts[alike].max() // _MOST_STATES)):
+            places = order[firsts[own, None] + np.minimum(np.arange(counts[own].max()), counts[own, None] - 1)]
+            states[places] = solve(job.part(orbits[own]), times[places], on_progress=checkpoint)[0]
+    return states
+
+
+def in_parts(
+    work: Callable[..., Any], parts: Iterator[Any], threads: int, executor: Executor | None
+) -> Generator[Any, None, None]:
+    """work(part, checkpoint) for each part, in order. A part is a named tuple with a `job`."""
+    if executor:
+        yield from on_executor(work, parts, executor)
+        return
+    # The first on this thread, where Ctrl-C can interrupt the compiler.
+    yield from map(work, islice(parts, 1))
+    yield from on_threads(work, (part._replace(job=replace(part.job, threads=1)) for part in parts), threads)

@@ -1,0 +1,99 @@
+"""Close approaches among many orbits."""
+
+from concurrent.futures import Executor
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._model.axes import rtn_axes
+from .._model.catalog import Catalog, Objects
+from .._model.status import Outcome, warn_of_stops
+from .._run.searching import check_span, grids, in_parts, search_job, spacing
+from .._support.checks import number
+from .._support.progress import progress_bar
+from .._support.warning import each_warning_once
+from .result import Approaches
+from .search import Minima, Part, search
+
+_SAMPLES_A_REVOLUTION = 84.5
+_STATES, _FEWEST_TIMES, _MOST_TIMES = 1 << 21, 32, 4096  # in a piece
+
+
+def _check_primaries(primaries: Any, count: int) -> Any:
+    primary = np.full(count, primaries is None)
+    try:
+        if primaries is not None:
+            primary[np.asarray(primaries) if np.size(primaries) else []] = True
+    except IndexError:
+        raise ValueError(
+            f"primaries must be rows of the {count:,} orbits, or a mask of them; not ids or names"
+        ) from None
+    return primary
+
+
+def _once_each(minima: Minima, ids: Any) -> Minima:
+    """Of a pair that has one id, the closest approach alone; of one that is steady, the first time that it is."""
+    twins = ids[minima.pairs[:, 0]] == ids[minima.pairs[:, 1]]
+    once = np.flatnonzero(twins | minima.steady)
+    once = once[
+        np.lexsort((np.abs(minima.time[once]), (minima.distances() * ~minima.steady)[once], ~minima.steady[once]))
+    ]
+    kept = ~(twins | minima.steady)
+    kept[once[np.unique(minima.pairs[once], axis=0, return_index=True)[1]]] = True
+    return minima.where(kept)._replace(steady=(twins | minima.steady)[kept])
+
+
+def screen(
+    orbits: ArrayLike | Catalog,
+    span: float,
+    within: float,
+    *,
+    primaries: ArrayLike | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Approaches:
+    """Find every local minimum of the distance between two orbits that is under a limit. Units are km, km/s and s.
+
+    Args:
+        orbits: states (n, 6) at time 0, or a `Catalog`.
+        span: the search runs from time 0 to this many seconds, of either sign.
+        within: the limit.
+        primaries: rows, or a mask of them; only pairs with one of these count. By default all.
+        executor, progress, options: as for `propagate`, without `stm` and `out`.
+
+    Orbits from element sets are good to kilometres, so for them this is a screen and not a warning of collisions.
+    """
+    job = search_job("screen", orbits, options | {"executor": executor})
+    every, within = spacing(job, _SAMPLES_A_REVOLUTION), number(within, "within", above=0)
+    span, primary = check_span(span, every), _check_primaries(primaries, len(job))
+    most = min(max(_STATES // max(len(job), 1), _FEWEST_TIMES), _MOST_TIMES)
+    parts = (Part(job, grid, every, within, primary) for grid, _, _ in grids(job, span, every, most))
+
+    pieces, outcome, results = [], Outcome.blank(len(job)), in_parts(search, parts, job.threads, executor)
+    with each_warning_once(), progress_bar(progress) as show, closing(results):
+        for some, fared in results:
+            pieces.append(some)
+            outcome.record(slice(None), fared)
+            if show:
+                show(min(len(pieces) * most * every / abs(span), 1.0))
+        warn_of_stops(outcome)
+    objects = Objects.of(orbits) if isinstance(orbits, Catalog) else Objects.numbered(len(job))
+    found = _once_each(Minima.joined(pieces), objects.ids)
+    found = found.where(np.lexsort((*found.pairs.T[::-1], found.time)))
+    apart = found.states[:, 1] - found.states[:, 0]
+    return Approaches(
+        first=found.pairs[:, 0],
+        second=found.pairs[:, 1],
+        time=found.time,
+        distance=found.distances(),
+        speed=np.linalg.norm(apart[:, 3:], axis=1),
+        rtn=np.einsum("kij,kj->ki", rtn_axes(found.states[:, 0]), apart[:, :3]),
+        together=found.steady,
+        status=outcome.status,
+        stop_time=outcome.stop_time,
+        _objects=objects,
+        _instant=job.epoch,
+    )
