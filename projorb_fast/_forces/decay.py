@@ -54,10 +54,8 @@ def _matched(sets: Floats, air: Atmosphere) -> Floats:
             states, weights, partial(air._densities, seconds=dates)
         )
     # The Sun and the Moon move an eccentric orbit's perigee, where an extreme value would then do harm.
-    plain = CD_AREA_OVER_MASS_PER_BSTAR
-    return sets[:, BSTAR] * np.where(
-        sets[:, ECCENTRICITY] > _ECCENTRIC, np.clip(ratios, plain, _MOST_GAIN * plain), ratios
-    )
+    most = np.where(sets[:, ECCENTRICITY] > _ECCENTRIC, _MOST_GAIN * CD_AREA_OVER_MASS_PER_BSTAR, np.inf)
+    return sets[:, BSTAR] * np.minimum(ratios, most)
 
 
 def matched_to_sgp4(ratios: Floats, sets: Floats, air: Atmosphere) -> Floats:

@@ -29,7 +29,7 @@ def events_figure(events: EventColumns) -> Any:
     axes.set_yticks(range(len(orbits)), [plain_text(events._label(k)) for k in orbits])
     axes.invert_yaxis()
     axes.grid(axis="y", alpha=0.3)
-    some = f", for the first {len(orbits)} of {len(having):,} objects that have any" * (len(having) > len(orbits))
+    some = f"\nfor the first {len(orbits)} of {len(having):,} objects that have any" * (len(having) > len(orbits))
     axes.set_title(
         f"{'Events' if len(events) else 'No events'}{f' from {events.epoch} UTC' * bool(events.epoch)}{some}"
     )

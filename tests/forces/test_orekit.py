@@ -67,7 +67,7 @@ def test_drag_from_the_published_files(real_data, file):
 
 
 def test_tides_in_every_tide_system(tmp_path):
-    """IERS 2010, section 6.2.2: a zero-tide C20 is the tide-free one less 4.1736e-9."""
+    """IERS 2010, section 6.2.2: a zero-tide C20 is the tide-free one plus A0 H0 k20, of equation 6.14."""
 
     def under(system, c20):
         head = f"earth_gravity_constant 3.986004415e14\nradius 6378136.3\nmax_degree 2\n{system}\nend_of_head\n"
@@ -75,7 +75,7 @@ def test_tides_in_every_tide_system(tmp_path):
         return orbit("tides/iss", po.Tides(), field=po.Gravity(2, file=tmp_path / "field"))
 
     free = under("tide_system tide_free", c20 := -4.84165e-4)
-    assert miss(under("tide_system zero_tide", c20 - 4.1736e-9 * 0.30190 / 0.3), free).max() < 1e-6
+    assert miss(under("tide_system zero_tide", c20 + 4.4228e-8 * -0.31460 * 0.30190), free).max() < 1e-6
     assert miss(under("tide_system zero_tide", c20), free).max() > 1e-3
     with pytest.warns(po.ProjorbWarning, match="names no tide_system"):
         assert (under("", c20) == free).all()

@@ -57,12 +57,9 @@ def brake(t, r, v, params):
 def test_every_force_against_differences(forces):
     state, times = from_classical(7400, 0.09, 1, 2, 3, 4), [12000, -3000]
     options = {"epoch": "2025-06-15", "forces": forces}
-    assert (
-        worst_block(
-            po.propagate(state, times, tol=1e-13, stm=True, **options).stm, differences(state, times, **options)
-        )
-        < 2e-7
-    )
+    # The penumbra's edges are rough: smaller nudges would give differences with more noise than the limit.
+    expected = differences(state, times, 10.0, **options)
+    assert worst_block(po.propagate(state, times, tol=1e-14, stm=True, **options).stm, expected) < 2e-7
 
 
 def test_it_carries_on_through_cowells_equations():

@@ -84,9 +84,9 @@ def test_parts_in_flight_are_bounded_and_clouds_send_only_summaries():
     class Counting(Executor):
         _max_workers = 2
 
-        def submit(self, function, payload):
+        def submit(self, function, payload, token):
             waiting.append(Lazy())
-            waiting[-1].work = lambda: function(payload)
+            waiting[-1].work = lambda: function(payload, token)
             counts.append(len(waiting))
             sizes.append(len(payload))
             return waiting[-1]

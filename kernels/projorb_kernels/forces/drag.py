@@ -77,4 +77,5 @@ class Drag(Axial):
             (500.0 * own.parameters[0]) * exp(self._profile(own, bottom, at.time)[0]) * at.velocity.norm() * seconds
         )
         error = _KNOT_ERROR * slowing * self._roughness(own, bottom) * (room * room * room) + 1e-100
-        return seconds * at_most(rough_power(heading.unseen / error, 0.25), 1.0)
+        # In the last descent, no later revolution magnifies it.
+        return seconds * where(lowest > 0.0, at_most(rough_power(heading.unseen / error, 0.25), 1.0), 1.0)

@@ -22,7 +22,8 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
         end = _END_OF_DATED.search(text, dated.start()).start()  # type: ignore[union-attr]
         yield number + len(lines), text[dated.start() : end]
         place, number = end + 1, number + text.count("\n", place, end) + 1
-    yield from enumerate(text[place:].split("\n"), number)
+    if place < len(text):
+        yield from enumerate(text[place:].split("\n"), number)
 
 
 def _add_covariance_line(message: Message, line: str, number: int) -> None:
