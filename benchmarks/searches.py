@@ -34,18 +34,25 @@ def passes(options):
 def approaches(options):
     """The catalog for a day at 5 km, against a k-d tree on every 20th of our samples; and ten times the objects."""
     catalog, every = po.read_catalog(catalog_file(options)), 60.0
-    positions = po.propagate(catalog, np.arange(0, DAY, 20 * every)).states[..., :3]
+    states = po.propagate(catalog, np.arange(0, DAY, 20 * every)).states.swapaxes(0, 1)
 
-    def tree():
-        # Its radius is what two low orbits can close in half an interval. The pairs are not even refined.
-        for own in positions.swapaxes(0, 1):
-            KDTree(own[np.isfinite(own[:, 0])]).query_pairs(5 + 7.8 * every, output_type="ndarray")
+    def tree(sift):
+        # Its radius is what two low orbits can close in half an interval. Nothing is refined.
+        for own in (own[np.isfinite(own[:, 0])] for own in states):
+            first, second = KDTree(own[:, :3]).query_pairs(5 + 7.8 * every, output_type="ndarray").T
+            if sift:
+                r, v = np.split(own[second] - own[first], 2, axis=1)
+                rr, rv, vv = (np.einsum("ij,ij->i", a, b) for a, b in ((r, r), (r, v), (v, v)))
+                time = np.clip(-rv / (vv + 1e-30), -every / 2, every / 2)
+                np.flatnonzero(rr + time * (2 * rv + time * vv) < 6**2)
 
     with warnings.catch_warnings(action="ignore"):
         ours = partial(po.screen, catalog, DAY, 5)
-        best = best_times({"all threads": ours, "one thread": partial(ours, threads=1), "tree": tree}, rounds=1)
-        print(f"{len(ours()):,} approaches; the tree alone would take {20 * best['tree']:.1f} s")
-        print(f"{best['all threads']:.1f} s on all threads, {best['one thread']:.1f} s on one")
+        trees = {"the tree alone": partial(tree, False), "with its pairs sifted on straight lines": partial(tree, True)}
+        best = best_times({"all threads": ours, "one thread": partial(ours, threads=1)} | trees, rounds=1)
+        print(f"{len(ours()):,} approaches")
+        for name, seconds in best.items():
+            print(f"{name}: {seconds * (20 if name in trees else 1):.1f} s")
         runs = {count: partial(po.screen, orbits("low", count), DAY / 24, 5) for count in (10_000, 100_000)}
         for count, seconds in best_times(runs, rounds=1).items():
             print(f"{count:,} low orbits for an hour: {seconds:.2f} s, {len(runs[count]()):,} approaches")
