@@ -27,7 +27,8 @@ def _check_events(events: Any, job: Job) -> list[Kind]:
     listed = list(events) if isinstance(events, Iterable) else [events]
     if not listed or not all(isinstance(event, Kind) for event in listed):
         raise TypeError(
-            f"events must list some of Apsis(), Node(), Altitude(…), Eclipse(), Station(…) and Event(…), not {events!r}"
+            f"events must list, with their brackets, some of Apsis(), Node(), Altitude(…), "
+            f"Eclipse(), Station(…) and Event(…), not {events!r}"
         )
     for event in listed:
         if event._needs_date and job.epoch is None and len(job):
@@ -38,8 +39,10 @@ def _check_events(events: Any, job: Job) -> list[Kind]:
 
 
 def _parts(job: Job, events: list[Kind], span: float, every: float) -> Iterator[Part]:
+    # In elements a round orbit stays round at any tolerance.
+    wobble = job.tol * (10.0 if job.formulation == "cowell" else 0.01)
     for grid, begun, done in grids(job, span, every, _PIECE):
-        setting, size = Setting(job.epoch, job.body, job.tol, (grid[0], grid[-1])), max(8, _PART // len(grid))
+        setting, size = Setting(job.epoch, job.body, wobble, (grid[0], grid[-1])), max(8, _PART // len(grid))
         signals = [(place, signal) for place, event in enumerate(events) for signal in event._signals(setting)]
         for rows in (slice(k, min(k + size, len(job))) for k in range(0, len(job), size)):
             share = begun + (done - begun) * rows.stop / len(job)

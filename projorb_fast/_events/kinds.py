@@ -37,7 +37,7 @@ class Signal(NamedTuple):
 class Setting(NamedTuple):
     epoch: Instant | None
     body: Body
-    tol: float
+    wobble: float  # of a round orbit's radius, from the integration's errors
     ends: tuple[float, float]
 
     def tabulated(self, vectors: Callable[[Instant], Floats], spacing: float) -> Callable[[Floats], Floats]:
@@ -86,14 +86,17 @@ class Kind:
 
 @dataclass(frozen=True)
 class Apsis(Kind):
-    """The least and the greatest distance from the centre: "periapsis" and "apoapsis"."""
+    """The least and the greatest distance from the centre: "periapsis" and "apoapsis".
+
+    An orbit that is round to 1e-7, or to the integration's own error, has none.
+    """
 
     def _signals(self, setting: Setting) -> list[Signal]:
         def sine_of_climb(_: Floats, states: Floats) -> Floats:
             r, v = _parts(states)
             return _dot(r, v) / np.sqrt(_dot(r, r) * _dot(v, v) + 1e-300)
 
-        return [Signal(sine_of_climb, "periapsis", "apoapsis", noise=1e-7 + 10 * setting.tol)]
+        return [Signal(sine_of_climb, "periapsis", "apoapsis", noise=1e-7 + setting.wobble)]
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,12 @@ from .._model.status import Outcome
 from .._run.engine import solve
 from .._run.job import Job
 from .._run.parallel import Checkpoint
-from .._run.searching import BESIDE, states_at
+from .._run.searching import BESIDE, lifetimes, states_at
 from .._support.checks import Floats
 from .._support.roots import Brackets, Function, brackets, roots
 from .kinds import Signal, Value
+
+_AT_END = 1e-7  # s
 
 
 class Part(NamedTuple):
@@ -81,7 +83,10 @@ class _Samples:
         found = brackets(function, self.times, values, signal.margin)
         found = self._above_noise(found, signal.noise) if signal.noise else found
         kinds = np.where(found.values[:, 1] > 0, signal.rising, signal.falling)
-        yield Found.of(found.rows, event, kinds, roots(function, found))
+        times = roots(function, found)
+        # Whether a zero at an end is a crossing depends on what lies beyond.
+        inside = (times > self.part.span[0] + _AT_END) & (times < self.part.span[1] - _AT_END)
+        yield Found.of(found.rows[inside], event, kinds[inside], times[inside])
         if signal.positive:
             rows, places = np.nonzero(
                 (values > 0) & ((self.times == self.ends[:, :1]) | (self.times == self.ends[:, 1:]))
@@ -92,10 +97,9 @@ class _Samples:
             yield Found.of(rows, event, "culmination", times)
 
 
-def _until_stopped(part: Part, stop_times: Floats, checkpoint: Checkpoint | None) -> _Samples:
+def _until_stopped(part: Part, checkpoint: Checkpoint | None) -> _Samples:
     """Sampled right up to where each orbit ends."""
-    ends, forward = np.tile(part.span, (len(stop_times), 1)), stop_times >= part.job.starts
-    ends[forward, 1], ends[~forward, 0] = stop_times[forward] - BESIDE, stop_times[~forward] + BESIDE
+    ends = lifetimes(part.job, part.span, checkpoint)
     times = np.c_[np.tile(part.grid, (len(ends), 1)), ends + np.array([BESIDE, -BESIDE])]
     times = np.sort(np.clip(np.clip(times, ends[:, :1], ends[:, 1:]), part.grid[0], part.grid[-1]))
     states = solve(part.job, times, on_progress=checkpoint)[0]
@@ -112,7 +116,7 @@ def search(part: Part, checkpoint: Checkpoint | None = None) -> tuple[Found, Flo
     groups = [(np.arange(len(states)), _Samples(part, part.grid, states, np.array([part.span]), checkpoint))]
     if len(stopped):
         shorter = part._replace(job=part.job.part(stopped))
-        groups.append((stopped, _until_stopped(shorter, outcome.stop_time[stopped], checkpoint)))
+        groups.append((stopped, _until_stopped(shorter, checkpoint)))
     found = Found.joined(
         [
             some._replace(orbit=rows[some.orbit])

@@ -30,10 +30,10 @@ def spacing(job: Job, samples: float) -> float:
 
 
 def check_span(span: Any, every: float) -> float:
-    if not 0 < abs(span := number(span, "span")) / every <= _MOST_SAMPLES:
-        raise ValueError(
-            f"span must not be 0, nor need over {_MOST_SAMPLES:.0e} samples {every:g} s apart; it is {span:g}"
-        )
+    if (span := number(span, "span")) == 0:
+        raise ValueError("span must not be 0")
+    if abs(span) / every > _MOST_SAMPLES:
+        raise ValueError(f"a span of {span:g} s needs over {_MOST_SAMPLES:.0e} samples {every:g} s apart; shorten it")
     return span
 
 
@@ -58,6 +58,16 @@ def states_at(job: Job, checkpoint: Checkpoint | None, rows: Any, times: Floats)
             places = order[firsts[own, None] + np.minimum(np.arange(counts[own].max()), counts[own, None] - 1)]
             states[places] = solve(job.part(orbits[own]), times[places], on_progress=checkpoint)[0]
     return states
+
+
+def lifetimes(job: Job, span: tuple[float, float], checkpoint: Checkpoint | None) -> Floats:
+    """(n, 2): the span, cut to just short of where each orbit stops. From an epoch in it, one may stop both ways."""
+    ends = np.tile(span, (len(job), 1))
+    for end in span:
+        stops = solve(job, np.array([end]), on_progress=checkpoint)[1].stop_time
+        ends[:, 0] = np.where(stops < job.starts, stops + BESIDE, ends[:, 0])
+        ends[:, 1] = np.where(stops >= job.starts, stops - BESIDE, ends[:, 1])
+    return ends
 
 
 def in_parts(

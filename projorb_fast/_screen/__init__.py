@@ -18,6 +18,7 @@ from .result import Approaches
 from .search import Minima, Part, search
 
 _SAMPLES_A_REVOLUTION = 84.5
+_RIPPLE = 1.5e-8  # of the radius: 10 cm on a low orbit
 _STATES, _FEWEST_TIMES, _MOST_TIMES = 1 << 21, 32, 4096  # in a piece
 
 
@@ -40,8 +41,15 @@ def _once_each(minima: Minima, ids: Any) -> Minima:
     once = once[
         np.lexsort((np.abs(minima.time[once]), (minima.distances() * ~minima.steady)[once], ~minima.steady[once]))
     ]
-    kept = ~(twins | minima.steady)
-    kept[once[np.unique(minima.pairs[once], axis=0, return_index=True)[1]]] = True
+    keys, distances = minima.pairs @ [len(ids), 1], minima.distances()
+    once, kept = once[np.unique(keys[once], return_index=True)[1]], ~(twins | minima.steady)
+    if len(once):
+        # A pair that is barely steady also has ripples, at the same distance.
+        own = once[np.minimum(keys[once].searchsorted(keys), len(once) - 1)]
+        kept &= (keys[own] != keys) | (
+            np.abs(distances - distances[own]) > _RIPPLE * np.linalg.norm(minima.states[:, 0, :3], axis=1)
+        )
+    kept[once] = True
     return minima.where(kept)._replace(steady=(twins | minima.steady)[kept])
 
 

@@ -10,7 +10,7 @@ from .._model.status import Outcome
 from .._run.engine import solve
 from .._run.job import Job
 from .._run.parallel import Checkpoint
-from .._run.searching import states_at
+from .._run.searching import lifetimes, states_at
 from .._support.checks import Floats
 from .._support.roots import roots, sign_changes
 
@@ -43,7 +43,7 @@ class Minima(NamedTuple):
         return np.linalg.norm(self.states[:, 1, :3] - self.states[:, 0, :3], axis=1)
 
 
-def _refined(part: Part, candidates: Any, checkpoint: Checkpoint | None) -> Minima:
+def _refined(part: Part, candidates: Any, lives: Floats, checkpoint: Checkpoint | None) -> Minima:
     """On the integrator's own states."""
     pairs, intervals, steady = candidates[:, :2], candidates[:, 2], candidates[:, 3] > 0
 
@@ -55,7 +55,9 @@ def _refined(part: Part, candidates: Any, checkpoint: Checkpoint | None) -> Mini
         return np.sum(apart[:, :3] * apart[:, 3:], axis=1)
 
     moving = np.flatnonzero(~steady)
-    times = part.grid[intervals[moving], None] * (1 - QUARTERS) + part.grid[intervals[moving] + 1, None] * QUARTERS
+    first = np.maximum(part.grid[intervals[moving]], lives[pairs[moving], 0].max(axis=1))
+    last = np.minimum(part.grid[intervals[moving] + 1], lives[pairs[moving], 1].min(axis=1))
+    times = first[:, None] * (1 - QUARTERS) + np.maximum(first, last)[:, None] * QUARTERS
     found = sign_changes(moving, times, parting(moving.repeat(len(QUARTERS)), times.ravel()).reshape(times.shape))
     found = found.where(found.values[:, 1] > 0)
     rows, times = np.r_[found.rows, np.flatnonzero(steady)], np.r_[roots(parting, found), part.grid[intervals[steady]]]
@@ -63,9 +65,31 @@ def _refined(part: Part, candidates: Any, checkpoint: Checkpoint | None) -> Mini
     return minima.where(minima.distances() <= part.within)
 
 
+def _near_the_end(part: Part, states: Floats, stopped: Any) -> Any:
+    """Candidates in the intervals where an orbit stops, which the kernel skips: all in reach of its last state."""
+    alive, found = np.isfinite(states[stopped, :, 0]), [np.empty((0, 4), int)]
+    for place, k in zip(*np.nonzero(alive[:, 1:] != alive[:, :-1]), strict=True):
+        row, seconds = stopped[place], part.grid[k + 1] - part.grid[k]
+        apart = (own := states[:, k + alive[place, k + 1]]) - own[row]
+        # Twice the pull that it feels, for what the two may gain on each other.
+        speeds = np.linalg.norm(apart[:, 3:], axis=1) + 2 * seconds * part.job.body.mu / (own[row, :3] @ own[row, :3])
+        near = np.linalg.norm(apart[:, :3], axis=1) <= part.within + speeds * seconds
+        near &= (part.primary | part.primary[row]) & (np.arange(len(own)) != row)
+        found.append(
+            np.array([(min(row, other), max(row, other), k, 0) for other in np.flatnonzero(near)], int).reshape(-1, 4)
+        )
+    return np.unique(np.concatenate(found), axis=0)
+
+
 def search(part: Part, checkpoint: Checkpoint | None = None) -> tuple[Minima, Outcome]:
     states, outcome = solve(part.job, part.grid, on_progress=checkpoint)
     candidates = close_pairs(states, part.grid, part.spacing, part.within, part.primary)
+    lives = np.tile(ends := (part.grid[0], part.grid[-1]), (len(states), 1))
+    if len(stopped := np.flatnonzero(outcome.status)):
+        lives[stopped] = lifetimes(part.job.part(stopped), ends, checkpoint)
+        candidates = np.r_[candidates, _near_the_end(part, states, stopped)]
     del states
-    pieces = [_refined(part, candidates[k : k + _AT_ONCE], checkpoint) for k in range(0, len(candidates), _AT_ONCE)]
+    pieces = [
+        _refined(part, candidates[k : k + _AT_ONCE], lives, checkpoint) for k in range(0, len(candidates), _AT_ONCE)
+    ]
     return Minima.joined(pieces), outcome

@@ -228,3 +228,19 @@ def test_the_command(tmp_path):
         )
     assert (tmp_path / "a.png").stat().st_size > 10_000
     assert "say what to find" in projorb(*words[:4]).stderr
+
+
+def test_a_hop_that_ends_on_both_sides_of_its_epoch():
+    hop = po.Catalog([1], [""], ["2025-03-18T06:00"], [[6678.0, 0, 0, 0, 5, 5]])
+    with pytest.warns(po.ProjorbWarning, match="IMPACT"):
+        found = po.find_events(hop, 7200, po.Altitude(20), epoch=EPOCH)
+    assert (found.kind.tolist(), found.time.mean()) == (["up", "down"], pytest.approx(3600, abs=0.2))
+
+
+@pytest.mark.parametrize("state", [[7000, 0, 0, 0, 6, 5], [8000, 0, 0, 0, 5, -4.5]])
+def test_a_zero_at_the_start_is_no_event(state):
+    assert [len(po.find_events(state, span, [po.Apsis(), po.Node()])) for span in (1000, -1000)] == [0, 0]
+
+
+def test_a_loose_tolerance_hides_no_apsides():
+    assert len(po.find_events(from_classical(7000, 5e-4, 1, 0, 0, 0), DAY, po.Apsis(), forces=(), tol=1e-3)) == 29

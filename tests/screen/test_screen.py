@@ -150,3 +150,22 @@ def test_the_command(tmp_path):
     count = np.sum((expected.first == expected.first[0]) | (expected.second == expected.first[0]))
     assert f"found     {count} approaches" in projorb(*words, "--primary", catalog.names[expected.first[0]]).stdout
     assert "no object with the id" in projorb(*words, "--primary", "nobody").stderr
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_an_approach_in_the_last_minute_before_an_impact(direction):
+    falling = np.array([6678.0, 0, 0, 0, 5, 5])  # lands at ±648 s
+    there = po.propagate(falling, direction * 630).states
+    other = po.propagate(
+        np.r_[there[:3] * (1 + 0.5 / RADIUS), np.cross(there[:3], [0, 0.9e-3, -0.9e-3])], -direction * 630, min_radius=0
+    ).states
+    before = po.screen([falling, other], direction * 640, 5)
+    with pytest.warns(po.ProjorbWarning, match="IMPACT"):
+        after = po.screen([falling, other], direction * 5000, 5)
+    assert before.time == pytest.approx([direction * 630], abs=0.5)  # it falls the 0.5 km in less
+    assert after.time == pytest.approx(before.time, abs=2e-5)
+
+
+def test_a_pair_that_is_barely_steady_appears_once():
+    found = po.screen([from_classical(7000, 0, 0.9, 0, 0, angle) for angle in (0, 0.002 / 7000)], DAY, 5)
+    assert found.together.tolist() == [True]
