@@ -18,6 +18,7 @@ QUARTERS = np.arange(5) / 4
 _SIDE = 48  # cells along each axis; the outermost stay empty, and the next hold all that lies beyond
 _DOUBT = 0.01  # of how far the orbits stray from their chords; on a low orbit in 60 s, the cubic's error is 1e-4 of it
 _TOUCHING, _LEAST_SWING = 1.5e-7, 1.5e-10  # of the radius: on a low orbit 1 m and 1 mm
+_LANES = 8
 _inner = partial(njit, nogil=True, error_model="numpy")
 
 
@@ -31,11 +32,22 @@ def _stray(first: Any, last: Any, seconds: float) -> float:
     return 0.25 * sqrt(max(early, late))
 
 
-@_inner
-def _least_square(x: float, y: float, z: float, u: float, v: float, w: float) -> float:
-    """Of the distance from 0 to the chord with the middle (x, y, z) and the half (u, v, w)."""
+@_inner(inline="always")
+def _gap_squared(chords: Any, i: Any, j: Any) -> float:
+    """Of the least distance between two that move evenly along their chords."""
+    x, y, z = chords[0, j] - chords[0, i], chords[1, j] - chords[1, i], chords[2, j] - chords[2, i]
+    u, v, w = chords[3, j] - chords[3, i], chords[4, j] - chords[4, i], chords[5, j] - chords[5, i]
     s = min(max(-(x * u + y * v + z * w) / (u * u + v * v + w * w + 1e-300), -1.0), 1.0)
     return (x + s * u) ** 2 + (y + s * v) ** 2 + (z + s * w) ** 2
+
+
+@_inner(fastmath={"reassoc", "contract", "nnan", "nsz"}, inline="always")
+def _any_near(chords: Any, i: int, low: int, high: int, within: float) -> bool:
+    """Nearly always none is. The loop runs on whole vectors; the few chords past `high` do no harm."""
+    count = 0
+    for j in range(np.uint64(low), np.uint64(low + (max(high - low, 0) + _LANES - 1) // _LANES * _LANES)):
+        count += _gap_squared(chords, i, j) <= (within + chords[6, i] + chords[6, j]) ** 2
+    return count > 0
 
 
 @_inner
@@ -113,8 +125,12 @@ def _close_pairs(states: Any, times: Any, spacing: float, within: float, primary
 
     A pair that is steady is given where it starts to be. Any other may have a least distance under `within` there.
     """
-    chords, rows, starts = np.empty((7, len(states))), np.empty(len(states), np.int64), np.empty(_SIDE**3 + 2, np.int32)
-    x, y, z, u, v, w, stray = chords[0], chords[1], chords[2], chords[3], chords[4], chords[5], chords[6]
+    chords, rows, starts = (
+        np.full((7, len(states) + _LANES), 1e9),
+        np.empty(len(states), np.int64),
+        np.empty(_SIDE**3 + 2, np.int32),
+    )
+    stray = chords[6]
     found, near = [(0, 0, 0, 0) for _ in range(0)], np.empty(len(states), np.int64)
     for k in range(len(times) - 1):
         seconds = times[k + 1] - times[k]
@@ -122,10 +138,11 @@ def _close_pairs(states: Any, times: Any, spacing: float, within: float, primary
             count = 0
             # Half of the nine columns of three cells around it, so that each pair comes up once.
             for step in (0, _SIDE, _SIDE**2 - _SIDE, _SIDE**2, _SIDE**2 + _SIDE):
-                for j in range(np.uint64(max(starts[cell + step - 1], i + 1)), np.uint64(starts[cell + step + 2])):
-                    least = _least_square(x[j] - x[i], y[j] - y[i], z[j] - z[i], u[j] - u[i], v[j] - v[i], w[j] - w[i])
-                    near[count] = j
-                    count += least <= (within + stray[i] + stray[j]) ** 2
+                low, high = max(starts[cell + step - 1], i + 1), starts[cell + step + 2]
+                if _any_near(chords, i, low, high, within):
+                    for j in range(low, high):
+                        near[count] = j
+                        count += _gap_squared(chords, i, j) <= (within + stray[i] + stray[j]) ** 2
             for place in range(count):
                 j = near[place]
                 first, second = min(rows[i], rows[j]), max(rows[i], rows[j])
@@ -139,8 +156,7 @@ def _close_pairs(states: Any, times: Any, spacing: float, within: float, primary
                 # Near each other they are pulled alike, so their difference strays far less than either.
                 early, late = b[k] - a[k], b[k + 1] - a[k + 1]
                 limit = within + _stray(early, late, seconds) + _DOUBT * (stray[i] + stray[j])
-                least = _least_square(x[j] - x[i], y[j] - y[i], z[j] - z[i], u[j] - u[i], v[j] - v[i], w[j] - w[i])
-                if least <= limit * limit and _turns(early, late, seconds):
+                if _gap_squared(chords, i, j) <= limit * limit and _turns(early, late, seconds):
                     found.append((first, second, k, 0))
     table = np.empty((len(found), 4), np.int64)
     for place, entry in enumerate(found):
