@@ -1,11 +1,9 @@
 """Orbits that follow element sets or positions."""
 
 import os
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,12 +18,12 @@ from .._forces.sun_and_moon import Moon, RadiationPressure, Sun
 from .._model.catalog import Catalog
 from .._model.element_sets import EPOCH
 from .._run.job import DEFAULT_FORCES, Job, make_job
-from .._run.parallel import on_executor, on_threads
+from .._run.parallel import in_parts
 from .._support.checks import Floats
 from .._support.progress import progress_bar
 from .._support.warning import each_warning_once, held_warnings, warn
 from .arcs import Cause, Solution
-from .parts import Fitted, Part, fit_part, last_date, make_parts, rows_by_object
+from .parts import fit_part, last_date, make_parts, rows_by_object
 from .unknowns import COEFFICIENTS, STATE, TYPICAL, fitted_coefficients, norm
 
 _MOST_STEPS = 1_000_000
@@ -69,13 +67,6 @@ def _starting_job(catalog: Catalog, objects: list[Any], forces: Any, options: di
         for place, name in COEFFICIENTS.items():
             x[:, place] += np.nan_to_num(vars(force).get(name, 0.0), nan=TYPICAL)
     return job, x
-
-
-def _here(parts: Iterator[Part], threads: int) -> Generator[Fitted, None, None]:
-    # The first on this thread, where Ctrl-C can interrupt the compiler.
-    yield from map(fit_part, islice(parts, 1))
-    alone = (part._replace(job=replace(part.job, threads=1)) for part in parts)
-    yield from on_threads(lambda part, _: fit_part(part), alone, threads)
 
 
 def _fitted_catalog(latest: Catalog, job: Job, x: Floats, solution: Solution, dates: Instant) -> Catalog:
@@ -165,7 +156,7 @@ def fit(
     outside = without_weather(job.forces, dates)
     solution.cause[outside], kept = Cause.HAD_NO_WEATHER, np.flatnonzero(~outside)
     parts = make_parts(catalog, [objects[k] for k in kept], job, x, tol) if objects else iter(())
-    results = on_executor(fit_part, parts, executor) if executor else _here(parts, job.threads)
+    results = in_parts(lambda part, _=None: fit_part(part), parts, job.threads, executor)
     with each_warning_once(), progress_bar(progress) as show, closing(results):
         for among_kept, part, ends in results:
             solution.put(places := kept[among_kept], part)

@@ -3,10 +3,12 @@
 import pickle
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import closing
 from contextvars import copy_context
+from dataclasses import replace
+from itertools import islice
 from typing import Any, TypeVar
 from uuid import uuid4
 
@@ -88,3 +90,15 @@ def on_executor(work: Callable[[Any], T], parts: Iterable[Any], executor: Execut
             for message in warnings:
                 warn(message)
             yield result
+
+
+def in_parts(
+    work: Callable[..., Any], parts: Iterator[Any], threads: int, executor: Executor | None
+) -> Generator[Any, None, None]:
+    """work(part, checkpoint) for each part, in order. A part is a named tuple with a `job`."""
+    if executor:
+        yield from on_executor(work, parts, executor)
+        return
+    # The first on this thread, where Ctrl-C can interrupt the compiler.
+    yield from map(work, islice(parts, 1))
+    yield from on_threads(work, (part._replace(job=replace(part.job, threads=1)) for part in parts), threads)

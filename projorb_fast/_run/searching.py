@@ -1,9 +1,7 @@
 """What the searches for events and for approaches share: their job, their samples, and states at scattered times."""
 
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor
-from dataclasses import replace
-from itertools import islice, pairwise
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +9,7 @@ import numpy as np
 from .._support.checks import Floats, number
 from .engine import solve
 from .job import Job, make_job
-from .parallel import Checkpoint, on_executor, on_threads
+from .parallel import Checkpoint
 
 BESIDE = 1e-3  # s; a second sample so near an end or a burn gives the slope there, which shows an extremum next to it
 _MOST_SAMPLES, _MOST_STATES = 1e9, 1 << 21
@@ -68,15 +66,3 @@ def lifetimes(job: Job, span: tuple[float, float], checkpoint: Checkpoint | None
         ends[:, 0] = np.where(stops < job.starts, stops + BESIDE, ends[:, 0])
         ends[:, 1] = np.where(stops >= job.starts, stops - BESIDE, ends[:, 1])
     return ends
-
-
-def in_parts(
-    work: Callable[..., Any], parts: Iterator[Any], threads: int, executor: Executor | None
-) -> Generator[Any, None, None]:
-    """work(part, checkpoint) for each part, in order. A part is a named tuple with a `job`."""
-    if executor:
-        yield from on_executor(work, parts, executor)
-        return
-    # The first on this thread, where Ctrl-C can interrupt the compiler.
-    yield from map(work, islice(parts, 1))
-    yield from on_threads(work, (part._replace(job=replace(part.job, threads=1)) for part in parts), threads)

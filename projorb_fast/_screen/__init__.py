@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from .._model.axes import rtn_axes
 from .._model.catalog import Catalog, Objects
 from .._model.status import Outcome, warn_of_stops
-from .._run.searching import check_span, grids, in_parts, search_job, spacing
+from .._run.parallel import in_parts
+from .._run.searching import check_span, grids, search_job, spacing
 from .._support.checks import number
 from .._support.progress import progress_bar
 from .._support.warning import each_warning_once
