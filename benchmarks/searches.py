@@ -25,7 +25,7 @@ def passes(options):
     def skyfield():
         counts.append(sum(len(own.find_events(place, start, start + 1, 10)[1]) for own in theirs))
 
-    best = best_times({"one thread": partial(ours, threads=1), "all threads": ours, "Skyfield": skyfield}, rounds=1)
+    best = best_times({"one thread": partial(ours, threads=1), "all threads": ours, "Skyfield": skyfield}, rounds=4)
     print(f"{len(ours()):,} events against Skyfield's {counts[0]:,}")
     for name, seconds in best.items():
         print(f"{name}: {seconds:.2f} s, {best['Skyfield'] / seconds:.0f} times as fast as Skyfield")
@@ -49,7 +49,7 @@ def approaches(options):
     with warnings.catch_warnings(action="ignore"):
         ours = partial(po.screen, catalog, DAY, 5)
         trees = {"the tree alone": partial(tree, False), "with its pairs sifted on straight lines": partial(tree, True)}
-        best = best_times({"all threads": ours, "one thread": partial(ours, threads=1)} | trees, rounds=1)
+        best = best_times({"all threads": ours, "one thread": partial(ours, threads=1)} | trees, rounds=3)
         print(f"{len(ours()):,} approaches")
         for name, seconds in best.items():
             print(f"{name}: {seconds * (20 if name in trees else 1):.1f} s")

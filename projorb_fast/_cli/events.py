@@ -29,12 +29,13 @@ def _stations(context: click.Context, parameter: click.Parameter, texts: tuple[s
     return stations
 
 
-def _table(found: Any) -> list[str]:
-    """Of the earliest events, with what is merely under way last."""
+def _table(notes: list[str], found: Any) -> list[str]:
+    """Of the earliest events, with what is merely under way last. `notes` tell like events apart."""
     rows = (abs(found.time) + 1e12 * (found.time == 0)).argsort(kind="stable")
-    lines = [f"{when(found)}  {'object':30}  {'event':23} azimuth elevation"]
+    lines = [f"{when(found)}  {'object':30}  {'event':26} azimuth elevation"]
     for row in rows[:MOST_LISTED]:
-        line = f"{when(found, row)}  {found._label(found.orbit[row]):30.30}  {found.event[row]}: {found.kind[row]:20}"
+        what = found.kind[row] + notes[found.event[row]]
+        line = f"{when(found, row)}  {found._label(found.orbit[row]):30.30}  {what:26}"
         angles = f" {math.degrees(found.azimuth[row]):6.1f}° {math.degrees(found.elevation[row]):z8.1f}°"
         lines.append(line.rstrip() if math.isnan(found.azimuth[row]) else line + angles)
     return lines + [f"and {len(found) - MOST_LISTED:,} more"] * (len(found) > MOST_LISTED)
@@ -63,8 +64,10 @@ def events(span: float, **options: Any) -> None:
     from .._events.kinds import Altitude, Apsis, Eclipse, Kind, Node, Station
 
     wanted: list[Kind] = [Station(*place) for place in options.pop("stations")]
+    notes = [f" at station {k + 1}" * (len(wanted) > 1) for k in range(len(wanted))]
     wanted += [Eclipse()] * options.pop("eclipses") + [Altitude(height) for height in options.pop("altitudes")]
     wanted += [Apsis()] * options.pop("apsides") + [Node()] * options.pop("nodes")
     if not wanted:
         raise ValueError("say what to find: --station, --eclipses, --altitude, --apsides or --nodes")
-    run_search(partial(find_events, span=span, events=wanted), _table, "events", options)
+    notes += [f" through {own.height:g} km" if isinstance(own, Altitude) else "" for own in wanted[len(notes) :]]
+    run_search(partial(find_events, span=span, events=wanted), partial(_table, notes), "events", options)

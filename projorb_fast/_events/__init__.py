@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,16 @@ from .._model.catalog import Catalog, Objects
 from .._model.status import Outcome, warn_of_stops
 from .._run.job import Job
 from .._run.parallel import in_parts
-from .._run.searching import check_span, grids, search_job, spacing
-from .._support.checks import Floats, number
+from .._run.searching import check_span, cuts, grids, search_job, spacing
+from .._support.checks import number
 from .._support.progress import progress_bar
 from .._support.warning import each_warning_once
-from .kinds import Kind, Setting, Station
+from .kinds import Kind, Setting
 from .result import Events
 from .search import Found, Part, search
 
 _SAMPLES_A_REVOLUTION = 42
-_PIECE, _PART = 1 << 16, 1 << 18  # samples at a time: of one orbit, and of all a part's orbits
+_PIECE, _PART = 1 << 16, 1 << 20  # samples at a time: of one orbit, and of all a part's orbits
 
 
 def _check_events(events: Any, job: Job) -> list[Kind]:
@@ -42,10 +43,10 @@ def _check_events(events: Any, job: Job) -> list[Kind]:
 def _parts(job: Job, events: list[Kind], span: float, every: float) -> Iterator[Part]:
     # In elements a round orbit stays round at any tolerance.
     wobble = job.tol * (10.0 if job.formulation == "cowell" else 0.01)
-    for grid, begun, done in grids(job, span, every, _PIECE):
+    for grid, begun, done in grids(job, span, every, lambda count: [*range(0, count, _PIECE), count]):
         setting, size = Setting(job.epoch, job.body, wobble, (grid[0], grid[-1])), max(8, _PART // len(grid))
         signals = [(place, signal) for place, event in enumerate(events) for signal in event._signals(setting)]
-        for rows in (slice(k, min(k + size, len(job))) for k in range(0, len(job), size)):
+        for rows in starmap(slice, pairwise(cuts(len(job), size, 8))):
             share = begun + (done - begun) * rows.stop / len(job)
             yield Part(job.part(rows), grid, signals, (min(span, 0.0), max(span, 0.0)), rows, share)
 
@@ -76,35 +77,37 @@ def find_events(
     every = spacing(job, _SAMPLES_A_REVOLUTION) if every is None else number(every, "every", above=0)
     events, span = _check_events(events, job), check_span(span, every)
 
-    pieces, states, outcome = [], [np.empty((0, 6))], Outcome.blank(len(job))
+    pieces, outcome = [], Outcome.blank(len(job))
     results = in_parts(search, _parts(job, events, span, every), job.threads, executor)
     with each_warning_once(), progress_bar(progress) as show, closing(results):
-        for some, own_states, fared, rows, share in results:
+        for some, fared, rows, share in results:
             pieces.append(some._replace(orbit=some.orbit + rows.start))
-            states.append(own_states)
             outcome.record(rows, fared)
             if show:
                 show(share)
         warn_of_stops(outcome)
         objects = Objects.of(orbits) if isinstance(orbits, Catalog) else Objects.numbered(len(job))
-        return _sorted(Found.joined(pieces), np.concatenate(states), events, job, outcome, objects)
+        return _sorted(Found.joined(pieces), job, outcome, objects)
 
 
-def _sorted(found: Found, states: Floats, events: list[Kind], job: Job, outcome: Outcome, objects: Objects) -> Events:
-    order = np.lexsort((found.event, found.time, found.orbit))
-    found, states, angles = (
-        Found._make(column[order] for column in found),
-        states[order],
-        np.full((2, len(order)), np.nan),
-    )
-    for place, event in enumerate(events):
-        if isinstance(event, Station) and job.epoch and (own := found.event == place).any():
-            angles[:, own] = event._angles(job.epoch + found.time[own], states[own])
+def _without_touches(found: Found) -> Found:
+    """A function that is zero on a sample, and positive around it, went down and up at once."""
+    same = (np.diff(found.orbit) == 0) & (np.diff(found.event) == 0) & (np.diff(found.time) == 0)
+    firsts = np.flatnonzero(same)
+    firsts = firsts[np.isin(found.kind[firsts], ("up", "down"))]
+    return found.where(np.delete(np.arange(len(found.time)), np.r_[firsts, firsts + 1]))
+
+
+def _sorted(found: Found, job: Job, outcome: Outcome, objects: Objects) -> Events:
+    found = _without_touches(found.where(np.lexsort((found.event, found.time, found.orbit))))
     return Events(
-        **found._asdict(),
-        states=states,
-        azimuth=angles[0],
-        elevation=angles[1],
+        orbit=found.orbit,
+        event=found.event,
+        kind=found.kind,
+        time=found.time,
+        states=found.states,
+        azimuth=found.angles[:, 0],
+        elevation=found.angles[:, 1],
         status=outcome.status,
         stop_time=outcome.stop_time,
         _objects=objects,

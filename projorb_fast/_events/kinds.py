@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import erfa
 import numpy as np
 
+from projorb_kernels.samples import cubics, over_the_mask
+
 from .._earth.body import Body, is_earth
 from .._earth.dates import Instant
-from .._earth.frames import from_gcrf, to_gcrf
+from .._earth.frames import to_gcrf
 from .._forces.ephemeris import SUN_RADIUS, sun
 from .._support.checks import Floats, number
 
@@ -32,6 +34,8 @@ class Signal(NamedTuple):
     """See `roots.brackets`."""
     climb: Value | None = None
     """What falls through zero at a culmination, which counts only while `value` is positive."""
+    angles: Value | None = None
+    """(k, 2): the azimuth, from north through east, and the elevation."""
 
 
 class Setting(NamedTuple):
@@ -44,24 +48,23 @@ class Setting(NamedTuple):
         """A cheap stand-in, from times (...) to (k, ...), for a function from dates (m,) to (m, k): cubics."""
         assert self.epoch
         first, last = (int(end // spacing) for end in self.ends)
-        nodes = np.ascontiguousarray(vectors(self.epoch + np.arange(first - 1, last + 3) * spacing).T)
+        nodes = np.ascontiguousarray(vectors(self.epoch + np.arange(first - 1, last + 3) * spacing))
 
         def at(times: Floats) -> Floats:
-            whole, x = np.divmod(times / spacing, 1.0)
-            place = np.clip(whole.astype(int) - first, 0, last - first)
-            weights = -x * (x - 1) * (x - 2), 3 * (x * x - 1) * (x - 2), -3 * x * (x + 1) * (x - 2), x * (x * x - 1)
-            return sum((nodes[:, place + k] * (weight / 6) for k, weight in enumerate(weights)), np.zeros(()))
+            cubics(nodes, times.ravel() / spacing - first, out := np.empty((times.size, nodes.shape[1])))
+            return out.T.reshape(nodes.shape[1], *times.shape)
 
         return at
 
+    def turning(self, vectors: Any) -> Callable[[Floats], Floats]:
+        """From times (...) to the GCRF states (6 k, ...) of vectors (k, 3) that are fixed in ITRF."""
+        fixed = np.pad(vectors, ((0, 0), (0, 3)))[:, None]
+        return self.tabulated(lambda when: np.hstack(list(to_gcrf("itrf", when, fixed))), _TURNING)
+
     def pole(self) -> Callable[[Floats], Floats]:
-        """Of ITRF; with no epoch, z."""
-        z = np.array([0.0, 0, 1, 0, 0, 0])
-        return self.tabulated(lambda when: _fixed(when, z)[:, :3], _TURNING) if self.epoch else lambda _: z[:3]
-
-
-def _fixed(when: Instant, state: Floats) -> Floats:
-    return to_gcrf("itrf", when, np.tile(state, (len(when.whole), 1)))
+        """Of ITRF, in the first three rows; with no epoch, z."""
+        z = np.array([0.0, 0, 1])
+        return self.turning([z]) if self.epoch else lambda _: z
 
 
 def _dot(a: Any, b: Any) -> Floats:
@@ -185,38 +188,30 @@ class Station(Kind):
         if not -12 < self.height < 100:
             raise ValueError(f"height is in km, from -12 to 100, not {self.height:g}")
 
-    def _place(self) -> tuple[Floats, Floats]:
-        """In ITRF: its position, and the rows east, north and up."""
-        up, east = erfa.s2c(self.longitude, self.latitude), erfa.s2c(self.longitude + np.pi / 2, 0.0)
-        position = 1e-3 * erfa.gd2gc(erfa.WGS84, self.longitude, self.latitude, 1e3 * self.height)
-        return position, np.array([east, np.cross(up, east), up])
-
-    def _angles(self, when: Instant, states: Floats) -> tuple[Floats, Floats]:
-        """Azimuth from north through east, and elevation."""
-        position, axes = self._place()
-        sight = (from_gcrf("itrf", when, states)[:, :3] - position).T
-        east, north, up = (_dot(axis, sight) for axis in axes)
-        return np.arctan2(east, north) % (2 * np.pi), np.arctan2(up, np.hypot(east, north))
-
     def _signals(self, setting: Setting) -> list[Signal]:
-        (position, axes), sine, rest = self._place(), np.sin(self.min_elevation), np.zeros(3)
-        site, zenith = (
-            setting.tabulated(lambda when, own=own: _fixed(when, np.r_[own, rest]), _TURNING)  # type: ignore[misc]
-            for own in (position, axes[2])
-        )
+        position = 1e-3 * erfa.gd2gc(erfa.WGS84, self.longitude, self.latitude, 1e3 * self.height)
+        zenith, east = erfa.s2c(self.longitude, self.latitude), erfa.s2c(self.longitude + np.pi / 2, 0.0)
+        site, sine = setting.turning([position, zenith, east]), np.sin(self.min_elevation)
 
         def above(times: Floats, states: Floats) -> Floats:
             # In km: unlike the elevation, this stays concave through a low pass overhead.
-            sight = _less(_parts(states)[0], site(times))
-            height = _dot(sight, zenith(times))
-            return height - sine * np.sqrt(_dot(sight, sight)) if sine else height
+            values, sites = np.empty(states.shape[:-1]), site(times.ravel()).T
+            if values.size:
+                over_the_mask(states.reshape(-1, len(sites), 6), sites, sine, values.reshape(-1, len(sites)))
+            return values
 
         def climb(times: Floats, states: Floats) -> Floats:
-            (r, v), here, up = _parts(states), site(times), zenith(times)
+            (r, v), (here, up, _) = _parts(states), np.split(site(times), 3)
             sight, motion = _less(r, here), _less(v, here[3:])
             return _dot(motion, up) + _dot(sight, up[3:]) - _dot(sight, up) * _dot(sight, motion) / _dot(sight, sight)
 
-        return [Signal(above, "rise", "set", "pass under way", climb=climb)]
+        def angles(times: Floats, states: Floats) -> Floats:
+            here, up, east = (vector[:3] for vector in np.split(site(times), 3))
+            sight = _less(_parts(states)[0], here)
+            x, y, z = (_dot(sight, axis) for axis in (east, np.cross(up, east, axis=0), up))
+            return np.c_[np.arctan2(x, y) % (2 * np.pi), np.arctan2(z, np.hypot(x, y))]
+
+        return [Signal(above, "rise", "set", "pass under way", climb=climb, angles=angles)]
 
 
 @dataclass(frozen=True)

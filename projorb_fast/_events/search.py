@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from .._model.status import Outcome
 from .._run.engine import solve
 from .._run.job import Job
 from .._run.parallel import Checkpoint
+from .._run.refining import confirmed, rough_states
 from .._run.searching import BESIDE, lifetimes, states_at
 from .._support.checks import Floats
-from .._support.roots import Brackets, Function, brackets, roots
+from .._support.roots import Brackets, Function, brackets, places_of, roots
 from .kinds import Signal, Value
 
 _AT_END = 1e-7  # s
@@ -32,15 +34,21 @@ class Found(NamedTuple):
     event: Any
     kind: Any
     time: Floats
+    states: Floats
+    angles: Floats  # (k, 2)
 
     @staticmethod
-    def of(orbit: Any, event: int, kind: Any, time: Floats) -> "Found":
-        return Found(orbit, np.full(len(time), event), np.broadcast_to(kind, time.shape), time)
+    def of(orbit: Any, event: int, kind: Any, time: Floats, states: Floats) -> "Found":
+        blank = np.full((len(time), 2), np.nan)
+        return Found(orbit, np.full(len(time), event), np.broadcast_to(kind, time.shape), time, states, blank)
 
     @staticmethod
     def joined(pieces: list["Found"]) -> "Found":
-        empty = Found.of(np.empty(0, int), 0, "", np.empty(0))
+        empty = Found.of(np.empty(0, int), 0, "", np.empty(0), np.empty((0, 6)))
         return Found._make(map(np.concatenate, zip(empty, *pieces, strict=True)))
+
+    def where(self, chosen: Any) -> "Found":
+        return Found._make(column[chosen] for column in self)
 
 
 class _Samples:
@@ -50,8 +58,11 @@ class _Samples:
         self.part, self.given, self.states, self.ends = part, times, states, ends
         self.times, self.at = np.broadcast_to(times, states.shape[:2]), partial(states_at, part.job, checkpoint)
 
-    def _function(self, value: Value) -> Function:
+    def _exact(self, value: Value) -> Function:
         return lambda rows, times: value(times, self.at(rows, times))
+
+    def _rough(self, value: Value) -> Function:
+        return lambda rows, times: value(times, rough_states(self.states, self.given, rows, times))
 
     def _interval(self, rows: Any, times: Floats) -> Any:
         """The last sample at or before each time."""
@@ -66,35 +77,55 @@ class _Samples:
         seconds = np.maximum(np.diff(found.times)[:, 0], 1.0)
         return found.where(np.abs(np.diff(found.values)[:, 0]) > noise * rate * seconds)
 
-    def _culminations(self, signal: Signal, values: Floats, crossed: Brackets) -> tuple[Any, Floats]:
-        assert signal.climb
+    def _peaks(self, climb: Value, values: Floats, crossed: Brackets) -> Brackets:
         in_view = (values[:, 1:] > 0) | (values[:, :-1] > 0)
         in_view[crossed.rows, self._interval(crossed.rows, crossed.times[:, 0])] = True
-        rows, firsts = np.nonzero(in_view)
+        rows, firsts = places_of(in_view)
         pairs = rows[:, None], firsts[:, None] + np.arange(2)
-        climbs = signal.climb(self.times[pairs], self.states[pairs])
-        peaks = Brackets(rows, self.times[pairs], climbs).where((climbs[:, 0] > 0) & (climbs[:, 1] <= 0))
-        times = roots(self._function(signal.climb), peaks)
-        seen = self._function(signal.value)(peaks.rows, times) > 0
-        return peaks.rows[seen], times[seen]
+        climbs = climb(self.times[pairs], self.states.reshape(-1, 6).take(np.ravel_multi_index(pairs, values.shape), 0))
+        return Brackets(rows, self.times[pairs], climbs).where((climbs[:, 0] > 0) & (climbs[:, 1] <= 0))
 
-    def events(self, event: int, signal: Signal) -> Iterator[Found]:
-        function, values = self._function(signal.value), signal.value(self.given, self.states)
-        found = brackets(function, self.times, values, signal.margin)
-        found = self._above_noise(found, signal.noise) if signal.noise else found
-        kinds = np.where(found.values[:, 1] > 0, signal.rising, signal.falling)
-        times = roots(function, found)
-        # Whether a zero at an end is a crossing depends on what lies beyond.
-        inside = (times > self.part.span[0] + _AT_END) & (times < self.part.span[1] - _AT_END)
-        yield Found.of(found.rows[inside], event, kinds[inside], times[inside])
-        if signal.positive:
-            rows, places = np.nonzero(
-                (values > 0) & ((self.times == self.ends[:, :1]) | (self.times == self.ends[:, 1:]))
-            )
-            yield Found.of(rows, event, signal.positive, self.times[rows, places])
-        if signal.climb:
-            rows, times = self._culminations(signal, values, found)
-            yield Found.of(rows, event, "culmination", times)
+    def _under_way(self, event: int, kind: str, values: Floats) -> Found:
+        at_ends = (self.given == self.ends[:, :1]) | (self.given == self.ends[:, 1:])
+        rows, places = places_of((values > 0) & at_ends)
+        return Found.of(rows, event, kind, self.times[rows, places], self.states[rows, places])
+
+    def _zeros(self, sought: list[tuple[Value, Brackets]]) -> list[tuple[Floats, Floats]]:
+        """The times and states for each function's brackets. All share the integrator's runs."""
+        found, edges = Brackets.joined([own for _, own in sought]), np.cumsum([len(own.rows) for _, own in sought])
+
+        def measure(places: Any, times: Floats, states: Floats) -> Floats:
+            cuts = pairwise([0, *places.searchsorted(edges)])
+            return np.concatenate([f(times[a:b], states[a:b]) for (f, _), (a, b) in zip(sought, cuts, strict=True)])
+
+        times, states = confirmed(
+            found._replace(rows=np.arange(len(found.rows))),
+            np.concatenate([roots(self._rough(value), own, guess=True) for value, own in sought]),
+            lambda places, times: self.at(found.rows[places], times),
+            measure,
+        )
+        return list(zip(np.split(times, edges[:-1]), np.split(states, edges[:-1]), strict=True))
+
+    def events(self) -> Iterator[Found]:
+        sought: list[tuple[Value, Brackets]] = []
+        for event, signal in self.part.signals:
+            values = signal.value(self.given, self.states)
+            found = brackets(self._exact(signal.value), self._rough(signal.value), self.times, values, signal.margin)
+            sought.append((signal.value, self._above_noise(found, signal.noise) if signal.noise else found))
+            if signal.climb:
+                sought.append((signal.climb, self._peaks(signal.climb, values, found)))
+            if signal.positive:
+                yield self._under_way(event, signal.positive, values)
+        answers = zip(sought, self._zeros(sought), strict=True)
+        for event, signal in self.part.signals:
+            (_, found), (times, states) = next(answers)
+            kinds = np.where(found.values[:, 1] > 0, signal.rising, signal.falling)
+            # Whether a zero at an end is a crossing depends on what lies beyond.
+            inside = (times > self.part.span[0] + _AT_END) & (times < self.part.span[1] - _AT_END)
+            yield Found.of(found.rows, event, kinds, times, states).where(inside)
+            if signal.climb:
+                (_, found), (times, states) = next(answers)
+                yield Found.of(found.rows, event, "culmination", times, states).where(signal.value(times, states) > 0)
 
 
 def _until_stopped(part: Part, checkpoint: Checkpoint | None) -> _Samples:
@@ -109,20 +140,17 @@ def _until_stopped(part: Part, checkpoint: Checkpoint | None) -> _Samples:
     return _Samples(part, times, states, ends, checkpoint)
 
 
-def search(part: Part, checkpoint: Checkpoint | None = None) -> tuple[Found, Floats, Outcome, slice, float]:
-    """The events, their states, how the orbits fared, and the part's rows and share."""
+def search(part: Part, checkpoint: Checkpoint | None = None) -> tuple[Found, Outcome, slice, float]:
+    """The events, how the orbits fared, and the part's rows and share."""
     states, outcome = solve(part.job, part.grid, on_progress=checkpoint)
     states[stopped := np.flatnonzero(outcome.status)] = np.nan
-    groups = [(np.arange(len(states)), _Samples(part, part.grid, states, np.array([part.span]), checkpoint))]
+    pieces = list(_Samples(part, part.grid, states, np.array([part.span]), checkpoint).events())
     if len(stopped):
-        shorter = part._replace(job=part.job.part(stopped))
-        groups.append((stopped, _until_stopped(shorter, checkpoint)))
-    found = Found.joined(
-        [
-            some._replace(orbit=rows[some.orbit])
-            for rows, samples in groups
-            for event, signal in part.signals
-            for some in samples.events(event, signal)
-        ]
-    )
-    return found, states_at(part.job, checkpoint, found.orbit, found.time), outcome, part.rows, part.share
+        shorter = _until_stopped(part._replace(job=part.job.part(stopped)), checkpoint)
+        pieces += [some._replace(orbit=stopped[some.orbit]) for some in shorter.events()]
+    found = Found.joined(pieces)
+    for event, signal in part.signals:
+        if signal.angles:
+            own = found.event == event
+            found.angles[own] = signal.angles(found.time[own], found.states[own])
+    return found, outcome, part.rows, part.share

@@ -1,6 +1,6 @@
 """What the searches for events and for approaches share: their job, their samples, and states at scattered times."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -35,10 +35,23 @@ def check_span(span: Any, every: float) -> float:
     return span
 
 
-def grids(job: Job, span: float, every: float, most: int) -> Iterator[tuple[Floats, float, float]]:
-    """Ascending times in pieces that share their ends, from 0 outward, with the shares of the span at those ends."""
+def cuts(count: int, most: int, lead: int) -> list[int]:
+    """Edges from 0 to `count`: a short `lead`, which runs alone, then an even number of equal parts up to `most`."""
+    if count <= most // 8:
+        return [0, count]
+    parts, lead = 2 * -(-count // (2 * most)), min(lead, most, count)
+    return sorted({0, *(lead + (count - lead) * k // parts for k in range(parts + 1))})
+
+
+def grids(
+    job: Job, span: float, every: float, cut: Callable[[int], list[int]]
+) -> Iterator[tuple[Floats, float, float]]:
+    """Ascending times in pieces that share their ends, from 0 outward, with the shares of the span at those ends.
+
+    `cut` gives the pieces' edges among so many intervals.
+    """
     burns, count = np.array([time for force in job.forces for time in force._breaks()]), int(np.ceil(abs(span) / every))
-    for first, last in pairwise([*range(0, count, most), count]) if len(job) else ():
+    for first, last in pairwise(cut(count)) if len(job) else ():
         even = np.sort(np.clip(np.arange(first, last + 1) * np.copysign(every, span) + 0.0, min(span, 0), max(span, 0)))
         more = np.r_[even[0] + BESIDE, even[-1] - BESIDE, burns - BESIDE, burns, burns + BESIDE]
         yield np.union1d(even, more[(more > even[0]) & (more < even[-1])]), first / count, last / count

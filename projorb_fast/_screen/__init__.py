@@ -11,7 +11,7 @@ from .._model.axes import rtn_axes
 from .._model.catalog import Catalog, Objects
 from .._model.status import Outcome, warn_of_stops
 from .._run.parallel import in_parts
-from .._run.searching import check_span, grids, search_job, spacing
+from .._run.searching import check_span, cuts, grids, search_job, spacing
 from .._support.checks import number
 from .._support.progress import progress_bar
 from .._support.warning import each_warning_once
@@ -20,7 +20,7 @@ from .search import Minima, Part, search
 
 _SAMPLES_A_REVOLUTION = 84.5
 _RIPPLE = 1.5e-8  # of the radius: 10 cm on a low orbit
-_STATES, _FEWEST_TIMES, _MOST_TIMES = 1 << 21, 32, 4096  # in a piece
+_STATES, _FEWEST_TIMES, _MOST_TIMES = 1 << 22, 32, 4096  # in a piece
 
 
 def _check_primaries(primaries: Any, count: int) -> Any:
@@ -79,15 +79,18 @@ def screen(
     every, within = spacing(job, _SAMPLES_A_REVOLUTION), number(within, "within", above=0)
     span, primary = check_span(span, every), _check_primaries(primaries, len(job))
     most = min(max(_STATES // max(len(job), 1), _FEWEST_TIMES), _MOST_TIMES)
-    parts = (Part(job, grid, every, within, primary) for grid, _, _ in grids(job, span, every, most))
+    parts = (
+        Part(job, grid, every, within, primary, 1 if span > 0 else -1, done)
+        for grid, _, done in grids(job, span, every, lambda count: cuts(count, most, 2))
+    )
 
     pieces, outcome, results = [], Outcome.blank(len(job)), in_parts(search, parts, job.threads, executor)
     with each_warning_once(), progress_bar(progress) as show, closing(results):
-        for some, fared in results:
+        for some, fared, share in results:
             pieces.append(some)
             outcome.record(slice(None), fared)
             if show:
-                show(min(len(pieces) * most * every / abs(span), 1.0))
+                show(share)
         warn_of_stops(outcome)
     objects = Objects.of(orbits) if isinstance(orbits, Catalog) else Objects.numbered(len(job))
     found = _once_each(Minima.joined(pieces), objects.ids)

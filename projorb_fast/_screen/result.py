@@ -19,7 +19,8 @@ class Approaches(ApproachColumns):
         first, second: the rows of the two orbits, with first < second.
         time: seconds from `epoch`.
         distance, speed: km and km/s, of one from the other.
-        rtn: (k, 3) km: where the second is, in the first's radial, transverse and normal axes.
+        rtn: (k, 3) km: where the second is, in the first's radial, transverse and normal axes. With no angular
+            momentum the last two are NaN.
         together: whether the row stands for all approaches of two that are docked, keep their distance or share an id.
         status, stop_time: as in a `Result`, with one entry for each orbit.
         epoch: the UTC date of time 0, or None.

@@ -10,9 +10,10 @@ from .._model.status import Outcome
 from .._run.engine import solve
 from .._run.job import Job
 from .._run.parallel import Checkpoint
+from .._run.refining import confirmed, rough_states
 from .._run.searching import lifetimes, states_at
 from .._support.checks import Floats
-from .._support.roots import roots, sign_changes
+from .._support.roots import Brackets, roots, sign_changes
 
 _AT_ONCE = 1 << 16  # candidates
 
@@ -23,6 +24,8 @@ class Part(NamedTuple):
     spacing: float
     within: float
     primary: Any  # (n,) of bool
+    direction: int
+    share: float  # of the work, that is done after it
 
 
 class Minima(NamedTuple):
@@ -43,25 +46,47 @@ class Minima(NamedTuple):
         return np.linalg.norm(self.states[:, 1, :3] - self.states[:, 0, :3], axis=1)
 
 
-def _refined(part: Part, candidates: Any, lives: Floats, checkpoint: Checkpoint | None) -> Minima:
+def _parting(_rows: Any, _times: Floats, both: Floats) -> Floats:
+    """The slope of half the distance's square, from two states side by side (k, 12)."""
+    apart = both[:, 6:] - both[:, :6]
+    return np.einsum("ki,ki->k", apart[:, :3], apart[:, 3:])
+
+
+def _refined(part: Part, states: Floats, candidates: Any, lives: Floats, checkpoint: Checkpoint | None) -> Minima:
     """On the integrator's own states."""
-    pairs, intervals, steady = candidates[:, :2], candidates[:, 2], candidates[:, 3] > 0
+    steady, moving = candidates[candidates[:, 3] > 0], candidates[candidates[:, 3] == 0]
+    pairs, rows = moving[:, :2], np.arange(len(moving))
 
-    def both(rows: Any, times: Floats) -> Floats:
-        return states_at(part.job, checkpoint, pairs[rows].ravel(), times.repeat(2)).reshape(-1, 2, 6)
+    def exact(rows: Any, times: Floats) -> Floats:
+        return states_at(part.job, checkpoint, pairs[rows].ravel(), times.repeat(2)).reshape(-1, 12)
 
-    def parting(rows: Any, times: Floats) -> Floats:
-        apart = np.diff(both(rows, times), axis=1)[:, 0]
-        return np.sum(apart[:, :3] * apart[:, 3:], axis=1)
+    def rough(rows: Any, times: Floats) -> Floats:
+        both = rough_states(states, part.grid, pairs[rows].ravel(), times.repeat(2))
+        return _parting(rows, times, both.reshape(-1, 12))
 
-    moving = np.flatnonzero(~steady)
-    first = np.maximum(part.grid[intervals[moving]], lives[pairs[moving], 0].max(axis=1))
-    last = np.minimum(part.grid[intervals[moving] + 1], lives[pairs[moving], 1].min(axis=1))
+    first = np.maximum(part.grid[moving[:, 2]], lives[pairs, 0].max(axis=1))
+    last = np.minimum(part.grid[moving[:, 2] + 1], lives[pairs, 1].min(axis=1))
     times = first[:, None] * (1 - QUARTERS) + np.maximum(first, last)[:, None] * QUARTERS
-    found = sign_changes(moving, times, parting(moving.repeat(len(QUARTERS)), times.ravel()).reshape(times.shape))
+    slopes = rough(rows.repeat(len(QUARTERS)), times.ravel()).reshape(times.shape)
+    for end in (0, -1):
+        slopes[:, end] = _parting(rows, times, states[pairs, moving[:, 2:3] - end].reshape(-1, 12))
+    # A slope that rises throughout has one zero, which the samples themselves bracket.
+    plain = (np.diff(slopes) > 0).all(axis=1)
+    asked = rows[~plain].repeat(len(QUARTERS)), times[~plain].ravel()
+    found = Brackets.joined(
+        [
+            sign_changes(rows[plain], times[plain][:, [0, -1]], slopes[plain][:, [0, -1]]),
+            sign_changes(rows[~plain], times[~plain], _parting(*asked, exact(*asked)).reshape(-1, len(QUARTERS))),
+        ]
+    )
     found = found.where(found.values[:, 1] > 0)
-    rows, times = np.r_[found.rows, np.flatnonzero(steady)], np.r_[roots(parting, found), part.grid[intervals[steady]]]
-    minima = Minima(pairs[rows], times, steady[rows], both(rows, times))
+    times, both = confirmed(found, roots(rough, found, guess=True), exact, _parting)
+    minima = Minima.joined(
+        [
+            Minima(pairs[found.rows], times, np.zeros(len(times), bool), both.reshape(-1, 2, 6)),
+            Minima(steady[:, :2], part.grid[steady[:, 2]], steady[:, 3] > 0, states[steady[:, :2], steady[:, 2:3]]),
+        ]
+    )
     return minima.where(minima.distances() <= part.within)
 
 
@@ -81,15 +106,15 @@ def _near_the_end(part: Part, states: Floats, stopped: Any) -> Any:
     return np.unique(np.concatenate(found), axis=0)
 
 
-def search(part: Part, checkpoint: Checkpoint | None = None) -> tuple[Minima, Outcome]:
+def search(part: Part, checkpoint: Checkpoint | None = None) -> tuple[Minima, Outcome, float]:
     states, outcome = solve(part.job, part.grid, on_progress=checkpoint)
-    candidates = close_pairs(states, part.grid, part.spacing, part.within, part.primary)
+    candidates = close_pairs(states, part.grid, part.spacing, part.within, part.primary, part.direction)
     lives = np.tile(ends := (part.grid[0], part.grid[-1]), (len(states), 1))
     if len(stopped := np.flatnonzero(outcome.status)):
         lives[stopped] = lifetimes(part.job.part(stopped), ends, checkpoint)
         candidates = np.r_[candidates, _near_the_end(part, states, stopped)]
-    del states
     pieces = [
-        _refined(part, candidates[k : k + _AT_ONCE], lives, checkpoint) for k in range(0, len(candidates), _AT_ONCE)
+        _refined(part, states, candidates[k : k + _AT_ONCE], lives, checkpoint)
+        for k in range(0, len(candidates), _AT_ONCE)
     ]
-    return Minima.joined(pieces), outcome
+    return Minima.joined(pieces), outcome, part.share

@@ -12,6 +12,7 @@ from astropy.time import Time
 
 import projorb_fast as po
 import projorb_fast._events as events_module
+from projorb_fast._run import searching
 from support import EXAMPLE, LOW, MU, RADIUS, ROOT, from_classical, mixed_batch, projorb
 
 DAY, EPOCH = 86400, "2025-03-18T05:00"
@@ -244,3 +245,27 @@ def test_a_zero_at_the_start_is_no_event(state):
 
 def test_a_loose_tolerance_hides_no_apsides():
     assert len(po.find_events(from_classical(7000, 5e-4, 1, 0, 0, 0), DAY, po.Apsis(), forces=(), tol=1e-3)) == 29
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_function_that_touches_zero_on_a_sample_does_not_cross(sign):
+    assert not len(po.find_events(LOW, 1000, po.Event(lambda t, states: sign * (t - 240) ** 2)))
+    assert po.find_events(LOW, 1000, po.Event(lambda t, states: sign * (t - 240))).time.tolist() == [240]
+
+
+def test_events_of_all_kinds_share_one_run_after_the_samples(monkeypatch):
+    """With a wrong polynomial the answers would still be right, but would take many runs."""
+    runs, solve = [], searching.solve
+    monkeypatch.setattr(searching, "solve", lambda *given, **named: runs.append(1) or solve(*given, **named))
+    found = po.find_events(from_classical(7200, 0.02, 1.2, 1, 2, 3), DAY, EVERYTHING, epoch=EPOCH)
+    assert (len(found) > 14 * 6, len(runs) <= 2) == (True, True)
+
+
+@pytest.mark.parametrize("every", [120, 900])
+def test_states_are_the_integrators_own_however_rough_the_samples(every):
+    state, options = from_classical(7200, 0.05, 1.2, 1, 2, 3), {"epoch": EPOCH, "forces": [po.Gravity(8)]}
+    found = po.find_events(state, DAY, po.Node(), every=every, **options)
+    run = po.propagate(state, found.time, **options)
+    assert len(found) > 25
+    np.testing.assert_allclose(found.states, run.states, rtol=0, atol=1e-8)
+    np.testing.assert_allclose(run.states_in("itrf")[:, 2], 0, atol=1e-4)

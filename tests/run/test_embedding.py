@@ -100,6 +100,8 @@ def test_no_setting_of_the_process_changes(tmp_path):
         "po.propagate(BATCH, span, max_steps=10**12)",
         "po.propagate(LOW, span, epoch='2025-01-01', forces=[po.Sun()], max_steps=10**12)",
         "po.disperse(LOW, [1e-3] * 6, min(span, 1e7), samples=10**3 if span < 99 else 10**8)",
+        "po.find_events(BATCH, min(span, 3e9), po.Apsis(), max_steps=10**12)",
+        "po.screen(BATCH, min(span, 3e9), 5, max_steps=10**12)",
     ],
 )
 def test_ctrl_c(tmp_path, call):

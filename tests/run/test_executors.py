@@ -32,20 +32,24 @@ def assert_same(remote, local, fields=("states", "status", "stop_time", "evaluat
         np.testing.assert_array_equal(getattr(remote, field), getattr(local, field))
 
 
-def check_both_jobs(executor):
+def check_every_job(executor):
     forces = [po.J2(), po.Custom(lambda t, r, v, params: -params[0] * v, np.linspace(0, 1e-8, len(BATCH))[:, None])]
     assert_same(*(po.propagate(BATCH, [9000, -600], forces=forces, executor=e) for e in (executor, None)))
     clouds = (po.disperse(LOW, SIGMAS, [600, 9000], samples=5000, executor=e) for e in (executor, None))
     assert_same(*clouds, ("mean", "covariance", "percentiles", "nonlinearity"))
+    events = [po.Station(0.9, 0.1), po.Event(lambda t, states: states[:, 0])]
+    found = (po.find_events(BATCH, 9000, events, epoch="2025-01-01", executor=e) for e in (executor, None))
+    assert_same(*found, ("orbit", "kind", "time", "states", "status"))
+    assert_same(*(po.screen(BATCH, 9000, 500, executor=e) for e in (executor, None)), ("first", "second", "time"))
 
 
 def test_process_pool():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        check_both_jobs(pool)
+        check_every_job(pool)
 
 
 def test_dask(client):
-    check_both_jobs(client.get_executor())
+    check_every_job(client.get_executor())
     with pytest.raises(TypeError, match="get_executor"):
         po.propagate(LOW, 60, executor=client)
 

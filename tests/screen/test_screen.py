@@ -169,3 +169,21 @@ def test_an_approach_in_the_last_minute_before_an_impact(direction):
 def test_a_pair_that_is_barely_steady_appears_once():
     found = po.screen([from_classical(7000, 0, 0.9, 0, 0, angle) for angle in (0, 0.002 / 7000)], DAY, 5)
     assert found.together.tolist() == [True]
+
+
+@pytest.mark.parametrize("span", [DAY, -DAY])
+def test_a_docked_pair_is_dated_where_the_search_starts(span):
+    assert po.screen([LOW, LOW], span, 5).time.tolist() == [0]
+
+
+def test_single_precision_loses_no_approach_far_from_the_centre():
+    """At 400,000 km a single-precision number is good to 30 m, and these pass at 1 m."""
+    rate = np.sqrt(MU / 4e5**3)
+    states = [
+        from_classical(4e5 + rise, 0, i, node, 0, -rate * 1000)
+        for node in np.linspace(0.1, 6, 40)
+        for rise, i in ((0, 0.3), (0.001, 1.3))
+    ]
+    found = po.screen(states, 2000, 0.0011, forces=())
+    assert sorted(found.first) == list(range(0, 80, 2))
+    np.testing.assert_allclose(found.time, 1000, atol=1e-3)
