@@ -15,8 +15,8 @@ from ._events.kinds import Apsis as Apsis
 from ._events.kinds import Eclipse as Eclipse
 from ._events.kinds import Event as Event
 from ._events.kinds import Node as Node
-from ._events.kinds import Station as Station
 from ._events.result import Events as Events
+from ._events.station import Station as Station
 from ._files.read import read_catalog as read_catalog
 from ._fit import fit as fit
 from ._forces.atmospheres import DensityTable as DensityTable

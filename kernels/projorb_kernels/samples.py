@@ -1,6 +1,6 @@
-"""What the searches ask of sampled orbits: states between the samples, and a station's view of them."""
+"""Values between samples."""
 
-from math import isfinite, sqrt
+from math import isfinite
 from typing import Any
 
 from .runtime.caching import cached
@@ -15,65 +15,63 @@ def _joins(states: Any, times: Any, new: int, old: int, seconds: float) -> bool:
     return 0 <= new < len(times) and abs(times[new] - times[old]) > 0.3 * seconds and isfinite(states[new, 0])
 
 
+@helper
+def state_between(own: Any, grid: Any, time: float, out: Any) -> None:
+    """Fill out (6,) by Hermite's polynomial through up to four of one orbit's states (m, 6) at the times (m,)."""
+    # The samples are nearly even, so proportion comes within a few of the place.
+    low = min(max(int((time - grid[0]) / (grid[-1] - grid[0] + 1e-300) * len(grid)), 0), len(grid) - 2)
+    while low and grid[low] >= time:
+        low -= 1
+    while low < len(grid) - 2 and grid[low + 1] < time:
+        low += 1
+    high, seconds = low + 1, grid[low + 1] - grid[low]
+    for _ in range(2):
+        low -= high - low + 1 < _MOST_NODES and _joins(own, grid, low - 1, low, seconds)
+        high += high - low + 1 < _MOST_NODES and _joins(own, grid, high + 1, high, seconds)
+    x = y = z = vx = vy = vz = 0.0
+    for node in range(low, high + 1):
+        # Lagrange's polynomial of this node and its slope, here and at the node, all yet to be scaled.
+        basis, slope, scale, own_slope = 1.0, 0.0, 1.0, 0.0
+        for other in range(low, high + 1):
+            if other != node:
+                basis, slope = basis * (time - grid[other]), slope * (time - grid[other]) + basis
+                scale, own_slope = (
+                    scale * (grid[node] - grid[other]),
+                    own_slope * (grid[node] - grid[other]) + scale,
+                )
+        per_scale, since = 1.0 / scale, time - grid[node]
+        square, rate = (basis * per_scale) ** 2, 2.0 * basis * slope * per_scale**2
+        bend = 2.0 * own_slope * per_scale
+        a, b = square * (1.0 - bend * since), square * since
+        c, d = rate * (1.0 - bend * since) - square * bend, rate * since + square
+        x, vx = x + a * own[node, 0] + b * own[node, 3], vx + c * own[node, 0] + d * own[node, 3]
+        y, vy = y + a * own[node, 1] + b * own[node, 4], vy + c * own[node, 1] + d * own[node, 4]
+        z, vz = z + a * own[node, 2] + b * own[node, 5], vz + c * own[node, 2] + d * own[node, 5]
+    for column, value in enumerate((x, y, z, vx, vy, vz)):
+        out[column] = value
+
+
+@helper
+def cubic(nodes: Any, place: float, out: Any) -> None:
+    """Fill out (c,) from the first columns of evenly spaced nodes, at a place that counts from the second node."""
+    first = min(max(int(place), 0), len(nodes) - 4)
+    x = place - first
+    a, b = x * (x - 1) * (x - 2) * (-1 / 6), (x * x - 1) * (x - 2) * 0.5
+    c, d = x * (x + 1) * (x - 2) * -0.5, x * (x * x - 1) * (1 / 6)
+    one, two, three, four = nodes[first], nodes[first + 1], nodes[first + 2], nodes[first + 3]
+    for k in range(len(out)):
+        out[k] = a * one[k] + b * two[k] + c * three[k] + d * four[k]
+
+
 def _between(states: Any, times: Any, rows: Any, at: Any, out: Any) -> None:
-    """Fill out (k, 6) by Hermite's polynomial through up to four of the states (n, m, 6) at times (1 or n, m)."""
-    for place in range(len(rows)):
-        own, grid, time = states[rows[place]], times[min(rows[place], len(times) - 1)], at[place]
-        # The samples are nearly even, so proportion comes within a few of the place.
-        low = min(max(int((time - grid[0]) / (grid[-1] - grid[0] + 1e-300) * len(grid)), 0), len(grid) - 2)
-        while low and grid[low] >= time:
-            low -= 1
-        while low < len(grid) - 2 and grid[low + 1] < time:
-            low += 1
-        high, seconds = low + 1, grid[low + 1] - grid[low]
-        for _ in range(2):
-            low -= high - low + 1 < _MOST_NODES and _joins(own, grid, low - 1, low, seconds)
-            high += high - low + 1 < _MOST_NODES and _joins(own, grid, high + 1, high, seconds)
-        x = y = z = vx = vy = vz = 0.0
-        for node in range(low, high + 1):
-            # Lagrange's polynomial of this node and its slope, here and at the node, all yet to be scaled.
-            basis, slope, scale, own_slope = 1.0, 0.0, 1.0, 0.0
-            for other in range(low, high + 1):
-                if other != node:
-                    basis, slope = basis * (time - grid[other]), slope * (time - grid[other]) + basis
-                    scale, own_slope = (
-                        scale * (grid[node] - grid[other]),
-                        own_slope * (grid[node] - grid[other]) + scale,
-                    )
-            per_scale, since = 1.0 / scale, time - grid[node]
-            square, rate = (basis * per_scale) ** 2, 2.0 * basis * slope * per_scale**2
-            bend = 2.0 * own_slope * per_scale
-            a, b = square * (1.0 - bend * since), square * since
-            c, d = rate * (1.0 - bend * since) - square * bend, rate * since + square
-            x, vx = x + a * own[node, 0] + b * own[node, 3], vx + c * own[node, 0] + d * own[node, 3]
-            y, vy = y + a * own[node, 1] + b * own[node, 4], vy + c * own[node, 1] + d * own[node, 4]
-            z, vz = z + a * own[node, 2] + b * own[node, 5], vz + c * own[node, 2] + d * own[node, 5]
-        for column, value in enumerate((x, y, z, vx, vy, vz)):
-            out[place, column] = value
+    """Fill out (k, 6) from states (n, m, 6) at times (1 or n, m)."""
+    for k in range(len(rows)):
+        state_between(states[rows[k]], times[min(rows[k], len(times) - 1)], at[k], out[k])
 
 
 def _cubics(nodes: Any, places: Any, out: Any) -> None:
-    """Fill out (k, c) from evenly spaced nodes (m, c), at places (k,) that count from the second node."""
-    for row in range(len(places)):
-        first = min(max(int(places[row]), 0), len(nodes) - 4)
-        x = places[row] - first
-        a, b = -x * (x - 1) * (x - 2) / 6, (x * x - 1) * (x - 2) / 2
-        c, d = -x * (x + 1) * (x - 2) / 2, x * (x * x - 1) / 6
-        for k in range(nodes.shape[1]):
-            out[row, k] = (
-                a * nodes[first, k] + b * nodes[first + 1, k] + c * nodes[first + 2, k] + d * nodes[first + 3, k]
-            )
+    for k in range(len(places)):
+        cubic(nodes, places[k], out[k])
 
 
-def _over_the_mask(states: Any, sites: Any, sine: float, out: Any) -> None:
-    """Fill out (n, m) with the km by which states (n, m, 6) clear a cone.
-
-    Sites (m, k) start with two states: of its apex, and of its axis.
-    """
-    for row in range(len(states)):
-        for k in range(len(sites)):
-            x, y, z = states[row, k, 0] - sites[k, 0], states[row, k, 1] - sites[k, 1], states[row, k, 2] - sites[k, 2]
-            out[row, k] = x * sites[k, 6] + y * sites[k, 7] + z * sites[k, 8] - sine * sqrt(x * x + y * y + z * z)
-
-
-between, cubics, over_the_mask = (cached(scalar_jit, each) for each in (_between, _cubics, _over_the_mask))
+between, cubics = cached(scalar_jit, _between), cached(scalar_jit, _cubics)

@@ -61,7 +61,9 @@ def _table(notes: list[str], found: Any) -> list[str]:
 def events(span: float, **options: Any) -> None:
     """Find the passes, eclipses and other events of every object in FILE. --station and --altitude may be repeated."""
     from .._events import find_events
-    from .._events.kinds import Altitude, Apsis, Eclipse, Kind, Node, Station
+    from .._events.kinds import Altitude, Apsis, Eclipse, Node
+    from .._events.signals import Kind
+    from .._events.station import Station
 
     wanted: list[Kind] = [Station(*place) for place in options.pop("stations")]
     notes = [f" at station {k + 1}" * (len(wanted) > 1) for k in range(len(wanted))]

@@ -17,9 +17,9 @@ from .._run.searching import check_span, cuts, grids, search_job, spacing
 from .._support.checks import number
 from .._support.progress import progress_bar
 from .._support.warning import each_warning_once
-from .kinds import Kind, Setting
 from .result import Events
 from .search import Found, Part, search
+from .signals import Kind, Setting
 
 _SAMPLES_A_REVOLUTION = 42
 _PIECE, _PART = 1 << 16, 1 << 20  # samples at a time: of one orbit, and of all a part's orbits

@@ -15,7 +15,7 @@ from .._run.refining import confirmed, rough_states
 from .._run.searching import BESIDE, lifetimes, states_at
 from .._support.checks import Floats
 from .._support.roots import Brackets, Function, brackets, places_of, roots
-from .kinds import Signal, Value
+from .signals import Signal, Value
 
 _AT_END = 1e-7  # s
 
@@ -64,6 +64,10 @@ class _Samples:
     def _rough(self, value: Value) -> Function:
         return lambda rows, times: value(times, rough_states(self.states, self.given, rows, times))
 
+    def _guesses(self, value: Value, found: Brackets) -> Floats:
+        own = getattr(value, "guess_zeros", None)
+        return own(self.states, self.given, found) if own else roots(self._rough(value), found, guess=True)
+
     def _interval(self, rows: Any, times: Floats) -> Any:
         """The last sample at or before each time."""
         if self.given.ndim == 1:
@@ -100,7 +104,7 @@ class _Samples:
 
         times, states = confirmed(
             found._replace(rows=np.arange(len(found.rows))),
-            np.concatenate([roots(self._rough(value), own, guess=True) for value, own in sought]),
+            np.concatenate([self._guesses(value, own) for value, own in sought]),
             lambda places, times: self.at(found.rows[places], times),
             measure,
         )

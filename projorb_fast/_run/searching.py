@@ -59,7 +59,8 @@ def grids(
 
 def states_at(job: Job, checkpoint: Checkpoint | None, rows: Any, times: Floats) -> Floats:
     """(k, 6), each of its own orbit and time."""
-    order, states = np.lexsort((times, rows)), np.empty((len(rows), 6))
+    # By row and then time. They come in a few sorted runs, which this sort merges and `lexsort` does not.
+    order, states = np.argsort(rows + 1j * times, kind="stable"), np.empty((len(rows), 6))
     orbits, firsts, counts = np.unique(rows[order], return_index=True, return_counts=True)
     # Short rows repeat their last time, so orbits go together that have about as many.
     sizes = np.log2(np.maximum(counts, 16)) // 2
