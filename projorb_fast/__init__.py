@@ -10,6 +10,8 @@ __all__ = list(_HOMES)
 
 def __getattr__(name: str) -> Any:
     """Names load on first use, so that the command line can print its help without Numba."""
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     module = import_module(f".{_HOMES[name] or name}", __name__)

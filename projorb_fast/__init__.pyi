@@ -8,6 +8,8 @@ from ._compare import compare as compare
 from ._disperse import disperse as disperse
 from ._disperse.result import Dispersion as Dispersion
 from ._earth.body import EARTH as EARTH
+from ._earth.body import MARS as MARS
+from ._earth.body import MOON as MOON
 from ._earth.body import Body as Body
 from ._events import find_events as find_events
 from ._events.kinds import Altitude as Altitude
@@ -44,3 +46,5 @@ from ._propagate.result import load_result as load_result
 from ._screen import screen as screen
 from ._screen.result import Approaches as Approaches
 from ._support.warning import ProjorbWarning as ProjorbWarning
+
+__version__: str

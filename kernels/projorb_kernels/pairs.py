@@ -1,7 +1,7 @@
 """The pairs of orbits that may come close between two samples."""
 
 from functools import partial
-from math import sqrt
+from math import isfinite, sqrt
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,9 @@ def _steady(a: Any, b: Any, times: Any, k: int, spacing: float, within: float) -
     # Over a short enough interval any two would.
     while times[last] - times[first] < 0.5 * spacing and last - first < len(times) - 1:
         first, last = (first, last + 1) if last + 1 < len(times) else (first - 1, last)
+    stops = not isfinite(a[first, 0] + a[last, 0] + b[first, 0] + b[last, 0])
+    if stops:
+        first, last = k, k + 1
     for at in (first, last):
         apart = closing = radius = speed = 0.0
         for axis in range(3):
@@ -31,7 +34,7 @@ def _steady(a: Any, b: Any, times: Any, k: int, spacing: float, within: float) -
             apart += gap * gap
             closing += gap * (b[at, 3 + axis] - a[at, 3 + axis])
             radius, speed = radius + a[at, axis] ** 2, speed + a[at, 3 + axis] ** 2
-        still = abs(closing) <= sqrt(apart / radius) * _LEAST_SWING * speed * spacing
+        still = not stops and abs(closing) <= sqrt(apart / radius) * _LEAST_SWING * speed * spacing
         if not (apart <= within * within and (still or apart <= _TOUCHING**2 * radius)):
             return False
     return True

@@ -8,25 +8,16 @@ import click
 
 from projorb_kernels.integrators import AUTO, METHODS
 
-from .fit import fit_first, fit_lines, fit_option
-from .forces import forces_option, take_weather
-from .options import (
-    FORMULATION,
-    Duration,
-    check_paths,
-    given,
-    load_object,
-    object_option,
-    plot_option,
-    reading,
-    reading_options,
-)
+from .fit import fit_option, prepared
+from .forces import forces_option
+from .inputs import in_turn, load_objects, reading, refuse_without_file
+from .options import FORMULATION, Duration, check_paths, given, plot_option, reading_options
+from .summary import fit_lines, forces_line
 
 
 @click.command()
 @click.argument("orbit", default="paper")
-@object_option
-@click.option("--span", type=Duration(), help="How far to go.  [default: 1d, or the case's own]")
+@click.option("--span", type=Duration(or_date=True), help="How far to go.  [default: 1d, or the case's own]")
 @click.option("--formulation", "formulations", type=FORMULATION, multiple=True, help="Only these; repeatable.")
 @click.option(
     "--method",
@@ -40,12 +31,11 @@ from .options import (
 @fit_option
 @reading_options
 @plot_option
-def compare(
-    orbit: str, which: str | None, plot: Path | None, formulations: Any, methods: Any, fit: bool, **options: Any
-) -> None:
+def compare(orbit: str, plot: Path | None, formulations: Any, methods: Any, fit: bool, **options: Any) -> None:
     """Find the work that each formulation and method needs for 1 m and 1 mm.
 
-    ORBIT is a file, or one of paper, low, geostationary, molniya, e0.95, flyby and stiefel-scheifele.
+    ORBIT is a file, or one of paper, low, geostationary, molniya, e0.95, flyby and stiefel-scheifele. With several
+    --object, each gets a table of its own, and its id in the plot's name.
     """
     from .._compare import compare
     from .._compare.cases import CASES
@@ -53,23 +43,21 @@ def compare(
     built_in, how = orbit.lower() in CASES, reading(options)
     if not (built_in or Path(orbit).exists()):
         raise ValueError(f"{orbit} is neither a file nor one of {', '.join(CASES)}")
-    if built_in and which:
-        raise ValueError("--object chooses from a file, not from a built-in case")
+    if built_in:
+        refuse_without_file(how, "from a built-in case")
     if built_in and fit:
         raise ValueError("--fit needs a file of element sets or positions, not a built-in case")
-    check_paths(Path(orbit), plot)
-    catalog = None if built_in else load_object(Path(orbit), which, how, fit)
-    take_weather(options, catalog, fit)
-    catalog = fit_first(catalog, options) if catalog and fit else catalog
-    comparison = compare(
-        catalog or orbit,
-        formulations=formulations or None,
-        methods=methods or None,
-        progress=sys.stderr.isatty(),
-        **given(options),
-    )
-    for line in fit_lines(catalog, options["epoch"] or str(catalog.epochs[0])) if catalog else []:
-        click.echo(line)
-    click.echo(comparison)
-    if plot:
-        comparison.plot(plot)
+    chosen: dict[str, Any] = {
+        "formulations": formulations or None,
+        "methods": methods or None,
+        "progress": sys.stderr.isatty(),
+    }
+    for subject, own_plot in in_turn([orbit] if built_in else load_objects(Path(orbit), how, fit), plot):
+        check_paths(Path(orbit), own_plot)
+        with prepared(subject, own := dict(options), fit) as subject:
+            comparison = compare(subject, **chosen, **given(own))
+        lines = [] if built_in else fit_lines(subject, own["epoch"] or str(subject.epochs[0]))
+        usual = CASES[orbit.lower()].options if built_in else {}
+        click.echo("\n".join([*lines, forces_line(subject, usual | given(own)), str(comparison)]))
+        if own_plot:
+            comparison.plot(own_plot)

@@ -8,22 +8,20 @@ from typing import Any
 
 import click
 
-from .fit import fit_first, fit_lines, fit_option
-from .forces import take_weather
+from .fit import fit_option, prepared
+from .inputs import in_turn, load_objects, reading, refuse_without_file
 from .options import (
     FILE,
+    Duration,
     check_paths,
-    cluster,
     given,
     integrator_options,
-    load_object,
-    object_option,
     plot_option,
-    reading,
     reading_options,
     time_options,
     together,
 )
+from .summary import fit_lines, forces_line
 
 
 def _six_numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> list[float] | None:
@@ -47,12 +45,49 @@ _spread_options = together(
         click.option(f"--{name}-angle-sigma", default=0.0, help=f"Of the {name}'s pointing, in rad.")
         for name in ("thrust", "impulse")
     ),
+    *(
+        click.option(f"--{name}-time-sigma", type=Duration(), default="0s", help=f"Of the {name}'s time.")
+        for name in ("thrust", "impulse")
+    ),
 )
+
+
+def _run(orbit: Any, spread: Any, output: Path | None, plot: Path | None, options: dict[str, Any]) -> None:
+    import numpy as np
+
+    from .._disperse import MOST_TIMES, disperse
+    from .._earth.body import EARTH
+    from .._earth.dates import parse_date
+    from .._earth.times import one_time
+    from .._model.catalog import Catalog
+    from .._run.running import Grid
+    from .._support.room import require_disk
+
+    started, (span, every, fit) = perf_counter(), map(options.pop, ("span", "every", "fit"))
+    with prepared(orbit, options, fit) as orbit, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "of .* samples, some ended early[^;]*$")  # the table says so
+        own = orbit._latest() if isinstance(orbit, Catalog) else None
+        span = one_time(parse_date(options["epoch"], "epoch") if options["epoch"] else own, EARTH, span, "--span")
+        if len(grid := Grid(span, every or abs(span) / 24 or 1.0)) > MOST_TIMES:
+            raise ValueError(f"--span and --every make {len(grid):,} times; at most {MOST_TIMES:,} are allowed")
+        if options["keep_samples"] and output:
+            require_disk(48 * options["samples"] * len(grid), output)
+        if spread is None and getattr(orbit, "covariances", None) is None:
+            raise ValueError("give --sigmas or --covariance, or a FILE that holds a covariance")
+        times = np.concatenate([*grid.pieces()])
+        result = disperse(orbit, spread, times, progress=sys.stderr.isatty(), **given(options))
+    seconds = perf_counter() - started
+    lines = [str(result), f"took {seconds:.1f} s, {result.samples / seconds:,.0f} samples per second"]
+    lines += [forces_line(orbit, options), *(fit_lines(orbit, result.epoch) if isinstance(orbit, Catalog) else [])]
+    click.echo("\n".join(lines))
+    if output:
+        result._write(output)
+    if plot:
+        result.plot(plot)
 
 
 @click.command()
 @click.argument("file", type=FILE, required=False)
-@object_option
 @click.option("--state", callback=_six_numbers, metavar="X,Y,Z,VX,VY,VZ", help="In place of FILE.")
 @click.option(
     "--sigmas",
@@ -78,61 +113,33 @@ _spread_options = together(
 @integrator_options
 def disperse(
     file: Path | None,
-    which: str | None,
     state: Any,
     sigmas: Any,
     covariance: Path | None,
-    span: float,
-    every: float | None,
     output: Path | None,
     plot: Path | None,
-    fit: bool,
     **options: Any,
 ) -> None:
-    """Propagate a Gaussian cloud about one object of FILE, or about --state, and print its statistics."""
-    import numpy as np
+    """Propagate a Gaussian cloud about an object of FILE, or about --state, and print its statistics.
 
-    from .._disperse import MOST_TIMES, disperse
+    With several --object, each gets a cloud of its own, and its id in the outputs' names.
+    """
     from .._files.read.matrix import read_matrix
     from .._files.write.dispersion import SUFFIXES
-    from .._run.running import Grid
-    from .._support.room import require_disk
 
-    started, grid = perf_counter(), Grid(span, every or abs(span) / 24 or 1.0)
+    how = reading(options)
     if (file is None) == (state is None):
         raise ValueError("give either FILE or --state")
-    if fit and not file:
+    if not file:
+        refuse_without_file(how, "--state")
+    if options["fit"] and not file:
         raise ValueError("--fit needs a FILE of element sets or positions")
     if sigmas and covariance:
         raise ValueError("give --sigmas or --covariance, not both")
-    if len(grid) > MOST_TIMES:
-        raise ValueError(f"--span and --every make {len(grid):,} times; at most {MOST_TIMES:,} are allowed")
     if options["keep_samples"] and not (output and output.suffix.lower() == ".npz"):
         raise ValueError("--keep-samples needs an .npz output")
-    for source in (file, covariance, options["weather"]):
-        check_paths(source, plot, output, SUFFIXES)
-    how = reading(options)
-    orbit, spread = (
-        load_object(file, which, how, fit) if file else state,
-        read_matrix(covariance) if covariance else sigmas,
-    )
-    if options["keep_samples"] and output:
-        require_disk(48 * options["samples"] * len(grid), output)
-    take_weather(options, orbit, fit)
-    with cluster(options.pop("scheduler")) as options["executor"], warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "of .* samples, some ended early[^;]*$")  # the table says so
-        orbit = fit_first(orbit, options) if fit else orbit
-        if spread is None and getattr(orbit, "covariances", None) is None:
-            raise ValueError("give --sigmas or --covariance, or a FILE that holds a covariance")
-        result = disperse(
-            orbit, spread, np.concatenate([*grid.pieces()]), progress=sys.stderr.isatty(), **given(options)
-        )
-    seconds = perf_counter() - started
-    click.echo(result)
-    click.echo(f"took {seconds:.1f} s, {result.samples / seconds:,.0f} samples per second")
-    for line in fit_lines(orbit, result.epoch) if file else []:
-        click.echo(line)
-    if output:
-        result._write(output)
-    if plot:
-        result.plot(plot)
+    orbits = load_objects(file, how, options["fit"]) if file else [state]
+    for orbit, own_output, own_plot in in_turn(orbits, output, plot):
+        for source in (file, covariance, options["weather"]):
+            check_paths(source, own_plot, own_output, SUFFIXES)
+        _run(orbit, read_matrix(covariance) if covariance else sigmas, own_output, own_plot, dict(options))

@@ -58,7 +58,7 @@ def _table(notes: list[str], found: Any) -> list[str]:
 @click.option("--apsides", is_flag=True, help="Perigees and apogees.")
 @click.option("--nodes", is_flag=True, help="Crossings of the equator.")
 @search_options
-def events(span: float, **options: Any) -> None:
+def events(span: Any, **options: Any) -> None:
     """Find the passes, eclipses and other events of every object in FILE. --station and --altitude may be repeated."""
     from .._events import find_events
     from .._events.kinds import Altitude, Apsis, Eclipse, Node

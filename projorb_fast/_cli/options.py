@@ -1,39 +1,35 @@
-"""Options and input handling that the commands share."""
+"""Options that the commands share."""
 
 from __future__ import annotations
 
-import math
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from projorb_kernels.formulations import FORMULATIONS
 from projorb_kernels.integrators import AUTO, METHODS
 
+from .._support.durations import duration_seconds
 from .forces import forces_option
-
-if TYPE_CHECKING:
-    from .._model.catalog import Catalog
-
-_SECONDS = {"": 1.0, "ms": 1e-3, "s": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86400.0, "y": 365.25 * 86400.0}
-_MOST_LISTED = 10
 
 
 class Duration(click.ParamType):
+    """In seconds. With `or_date`, a date stays text until the epoch is known."""
+
     name = "duration"
 
-    def __init__(self, positive: bool = False) -> None:
-        self.positive = positive
+    def __init__(self, positive: bool = False, or_date: bool = False) -> None:
+        self.positive, self.or_date = positive, or_date
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) ?([a-z]*)", str(value).strip())
-        if not match or match[2] not in _SECONDS or not math.isfinite(seconds := float(match[1]) * _SECONDS[match[2]]):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
+        if self.or_date and re.match(r"\s*\d{4}-\d", str(value)):
+            return str(value)
+        if (seconds := duration_seconds(re.sub(r"(?<=[\d.])\s*$", "s", str(value)))) is None:
             self.fail(f"{value!r} is not a duration such as 30s, 5min, 1.5h, 7d or 1y", param, ctx)
         if self.positive and seconds <= 0:
             self.fail(f"{value!r} must be longer than zero", param, ctx)
@@ -53,18 +49,20 @@ FILE = click.Path(path_type=Path)
 
 METHOD, FORMULATION = click.Choice(list(METHODS)), click.Choice(list(FORMULATIONS))
 
-object_option = click.option(
-    "--object", "which", metavar="ID|NAME", help="Which object of the file, if it has several."
-)
 plot_option = click.option("--plot", type=FILE, help="Draw a figure to this .png, .svg or .pdf.")
 reading_options = together(
+    click.option("--object", "objects", metavar="ID|NAME", multiple=True, help="Only this object. May be repeated."),
+    click.option("--maneuvers", "--manoeuvres", "maneuvers", is_flag=True, help="Apply the manoeuvres of an OPM."),
     click.option("--accept-bad-checksums", is_flag=True, help="Keep element sets whose checksum is wrong."),
     click.option("--encoding", metavar="NAME", help="Of a file in a legacy code page, such as cp1250."),
 )
 span_option = click.option(
-    "--span", type=Duration(), required=True, help="How far to go from the epoch: 90min, 1d, -2h."
+    "--span",
+    type=Duration(or_date=True),
+    required=True,
+    help="How far to go from the epoch: 90min, 1d, -2h; or to a date.",
 )
-epoch_option = click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the file's latest epoch]")
+epoch_option = click.option("--epoch", metavar="DATE", help="UTC date of time 0.  [default: the objects' latest epoch]")
 time_options = together(
     span_option,
     click.option(
@@ -83,6 +81,9 @@ integrator_options = together(
     click.option("--formulation", type=FORMULATION, default="projective"),
     click.option("--method", type=METHOD, default=AUTO),
     click.option("--tol", type=float, default=1e-10, help="Relative error allowed in one step."),
+    click.option(
+        "--step", type=float, help="A fixed step in place of --tol: rad, or s in a formulation that steps in time."
+    ),
     click.option("--min-radius", type=float, help="Stop an orbit at this radius in km.  [default: Earth's]"),
     click.option("--max-steps", type=int, default=10_000_000, help="Stop an orbit after this many steps."),
     worker_options,
@@ -115,50 +116,6 @@ def cluster(address: str | None) -> Iterator[Any]:
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """Without the options that were left out, so that the library's defaults hold."""
     return {name: value for name, value in options.items() if value is not None}
-
-
-def reading(options: dict[str, Any]) -> dict[str, Any]:
-    """Take the `reading_options` out of a command's options."""
-    return {name: options.pop(name) for name in ("accept_bad_checksums", "encoding")}
-
-
-def load_catalog(file: Path, how: dict[str, Any], for_fit: bool = False) -> Catalog:
-    """Read the file and list what was skipped."""
-    from .._files.read import read_catalog, read_for_fit
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "skipped ")
-        catalog = (read_for_fit if for_fit else read_catalog)(file, **how)
-    for entry in catalog.skipped[:_MOST_LISTED]:
-        click.echo(f"skipped {entry}", err=True)
-    if len(catalog.skipped) > _MOST_LISTED:
-        more = len(catalog.skipped) - _MOST_LISTED
-        click.echo(f"skipped {more:,} more; read_catalog(file).skipped lists them all", err=True)
-    return catalog
-
-
-def rows_named(catalog: Catalog, which: str, file: Path) -> Any:
-    """Those with this id or name."""
-    labels = catalog.ids.astype(str)
-    if not len(rows := ((labels == which) | (labels == which.lstrip("0")) | (catalog.names == which)).nonzero()[0]):
-        raise ValueError(f"{file} has no object with the id or name {which!r}")
-    return rows
-
-
-def load_object(file: Path, which: str | None, how: dict[str, Any], for_fit: bool = False) -> Catalog:
-    """One object of a file, by id or name. Of several entries for it, the latest; or for a fit all."""
-    catalog = load_catalog(file, how, for_fit)
-    if which is not None:
-        catalog = catalog[rows_named(catalog, which, file)]
-    if len(ids := list(dict.fromkeys(catalog.ids.tolist()))) > 1:
-        raise ValueError(f"{len(ids):,} objects in {file} fit; choose one by its id, as in --object {ids[0]}")
-    if for_fit:
-        return catalog
-    if len(catalog) > 1:
-        if not catalog._instants:
-            raise ValueError(f"{file} has {len(catalog):,} rows for object {ids[0]}, and no dates to choose by")
-        click.echo(f"using the latest of {len(catalog):,} entries for object {ids[0]}", err=True)
-    return catalog[catalog.epochs.argmax()]
 
 
 def check_paths(

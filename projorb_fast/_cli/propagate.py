@@ -7,20 +7,10 @@ from typing import Any
 
 import click
 
-from .fit import fit_first, fit_lines, fit_option
-from .forces import take_weather
-from .options import (
-    FILE,
-    check_paths,
-    cluster,
-    given,
-    integrator_options,
-    load_catalog,
-    plot_option,
-    reading,
-    reading_options,
-    time_options,
-)
+from .fit import fit_option, prepared
+from .inputs import load_catalog, reading
+from .options import FILE, check_paths, given, integrator_options, plot_option, reading_options, time_options
+from .summary import failures_line, fit_lines, forces_line, impact_lines, objects_line
 
 _FRAMES = click.Choice(["gcrf", "eme2000", "teme", "itrf", "geodetic"], case_sensitive=False)
 
@@ -34,6 +24,7 @@ _FRAMES = click.Choice(["gcrf", "eme2000", "teme", "itrf", "geodetic"], case_sen
 @click.option(
     "--frame", type=_FRAMES, default="gcrf", help="Of the output; geodetic is ITRF with latitude, longitude and height."
 )
+@click.option("--elements", is_flag=True, help="Add the classical elements; a table has their angles in degrees.")
 @click.option(
     "--parts", is_flag=True, help="Make the .parquet output a folder of parts; a rerun skips the finished ones."
 )
@@ -43,9 +34,10 @@ _FRAMES = click.Choice(["gcrf", "eme2000", "teme", "itrf", "geodetic"], case_sen
 @integrator_options
 def propagate(
     file: Path,
-    span: float,
+    span: Any,
     every: float | None,
     output: Path,
+    elements: bool,
     parts: bool,
     fit: bool,
     frame: str,
@@ -53,9 +45,11 @@ def propagate(
     **options: Any,
 ) -> None:
     """Propagate every object in FILE, each from its own epoch, and write the states."""
+    import numpy as np
+
+    from .._earth.times import one_time
     from .._files.write import SUFFIXES, write
     from .._model.catalog import Objects
-    from .._model.status import describe_failures, failure_counts
     from .._plots import saved
     from .._propagate.figure import propagation_figure
     from .._propagate.parts import write_parts
@@ -67,26 +61,28 @@ def propagate(
     for source in (file, options["weather"]):
         check_paths(source, plot, output, SUFFIXES)
     catalog = load_catalog(file, reading(options), fit)
-    take_weather(options, catalog, fit)
-    with cluster(options.pop("scheduler")) as options["executor"]:
-        catalog = fit_first(catalog, options) if fit else catalog
-        job, grid = make_job(catalog, **given(options)), Grid(span, every or abs(span) or 1.0)
+    with prepared(catalog, options, fit) as catalog:
+        job, forces = make_job(catalog, **given(options)), forces_line(catalog, options)
+        span = one_time(job.epoch, job.body, span, "--span")
+        grid = Grid(span, every or abs(span) or 1.0)
         with progress_bar(sys.stderr.isatty()) as show:
-            stream = Running(Objects.of(catalog), job, frame, grid, show, options["executor"])
+            stream, kept = Running(Objects.of(catalog), job, frame, grid, show, options.get("executor"), elements), 0
             if parts:
-                failures, kept = write_parts(output, stream)
+                kept = write_parts(output, stream)
             else:
                 write(output, stream)
-                failures, kept = failure_counts(stream.outcome.status), 0
-    seconds = perf_counter() - started
 
-    states, skipped = len(job) * len(grid), f", {len(catalog.skipped):,} skipped in the file" * bool(catalog.skipped)
-    click.echo(f"objects   {len(job):,}{skipped}")
-    click.echo(f"times     {len(grid):,}" + (f" from {job.epoch.text()} UTC" if job.epoch else ""))
-    click.echo(f"failures  {describe_failures(failures) or 'none'}")
+    seconds, states, (status, stop_time, _) = perf_counter() - started, len(job) * len(grid), stream.outcome
     rate = f"{kept:,} parts were there already" if kept else f"{states / seconds:,.0f} states per second"
-    click.echo(f"wrote     {output}: {states:,} states in {seconds:.1f} s, {rate}")
-    for line in fit_lines(catalog, job.epoch.text() if job.epoch else None):
-        click.echo(line)
+    lines = [
+        objects_line(catalog),
+        f"times     {len(grid):,}" + (f" from {job.epoch.text()} UTC" if job.epoch else ""),
+        failures_line(status),
+        f"wrote     {output}: {states:,} states in {seconds:.1f} s, {rate}",
+        forces,
+        *impact_lines(stream.objects, job.epoch, status, stop_time),
+        *fit_lines(catalog, job.epoch.text() if job.epoch else None),
+    ]
+    click.echo("\n".join(lines))
     if plot:
-        saved(propagation_figure(stream.objects, job, span), plot)
+        saved(propagation_figure(stream.objects, job, np.array([0.0, span])), plot)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from .options import FILE, epoch_option, rows_named, span_option
+from .options import FILE, epoch_option, span_option
 from .searching import MOST_LISTED, run_search, search_options, when
 
 
@@ -34,14 +34,13 @@ def _table(found: Any) -> list[str]:
 @click.option("--within", metavar="DISTANCE", required=True, callback=_kilometres, help="The largest miss: 5km, 200m.")
 @click.option("--primary", metavar="ID|NAME", multiple=True, help="Only approaches to this object. May be repeated.")
 @search_options
-def screen(span: float, within: float, primary: tuple[str, ...], **options: Any) -> None:
+def screen(span: Any, within: float, primary: tuple[str, ...], **options: Any) -> None:
     """Find the close approaches among the objects in FILE. Misses from element sets are good only to kilometres."""
+    from .._model.choosing import rows_named
     from .._screen import screen
 
-    file = options["file"]
-
     def search(catalog: Any, **rest: Any) -> Any:
-        rows = [row for which in primary for row in rows_named(catalog, which, file)]
-        return screen(catalog, span, within, primaries=rows or None, **rest)
+        rows = rows_named(catalog.ids, catalog.names, primary) if primary else None
+        return screen(catalog, span, within, primaries=rows, **rest)
 
     run_search(search, _table, "approaches", options)

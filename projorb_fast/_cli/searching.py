@@ -8,20 +8,10 @@ from typing import Any
 
 import click
 
-from .fit import fit_first, fit_lines, fit_option
-from .forces import take_weather
-from .options import (
-    FILE,
-    check_paths,
-    cluster,
-    given,
-    integrator_options,
-    load_catalog,
-    plot_option,
-    reading,
-    reading_options,
-    together,
-)
+from .fit import fit_option, prepared
+from .inputs import load_catalog, reading
+from .options import FILE, check_paths, given, integrator_options, plot_option, reading_options, together
+from .summary import failures_line, fit_lines, forces_line, impact_lines, objects_line
 
 MOST_LISTED = 12
 
@@ -46,29 +36,26 @@ def run_search(
 ) -> None:
     """`search` takes the catalog and the options that are left, and `table` what it found."""
     from .._files.write.findings import SUFFIXES
-    from .._model.status import describe_failures, failure_counts
 
     started, (file, output, plot, fit) = perf_counter(), map(options.pop, ("file", "output", "plot", "fit"))
     for source in (file, options["weather"]):
         check_paths(source, plot, output, SUFFIXES)
     catalog = load_catalog(file, reading(options), fit)
-    take_weather(options, catalog, fit)
-    with cluster(options.pop("scheduler")) as options["executor"], warnings.catch_warnings():
+    with prepared(catalog, options, fit) as catalog, warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* orbits stopped early")  # the summary says so
-        catalog = fit_first(catalog, options) if fit else catalog
         found = search(catalog, progress=sys.stderr.isatty(), **given(options))
     if output:
         found.save(output)
-    if len(found):
-        click.echo("\n".join([*table(found), ""]))
-    click.echo(
-        f"objects   {len(catalog):,}" + f", {len(catalog.skipped):,} skipped in the file" * bool(catalog.skipped)
-    )
-    click.echo(
-        f"found     {len(found):,} {noun} in {perf_counter() - started:.1f} s" + f", written to {output}" * bool(output)
-    )
-    click.echo(f"failures  {describe_failures(failure_counts(found.status)) or 'none'}")
-    for line in fit_lines(catalog, found.epoch):
-        click.echo(line)
+    lines = [
+        *([*table(found), ""] if len(found) else []),
+        objects_line(catalog),
+        f"found     {len(found):,} {noun} in {perf_counter() - started:.1f} s"
+        + f", written to {output}" * bool(output),
+        failures_line(found.status),
+        forces_line(catalog, options),
+        *impact_lines(found._objects, found._instant, found.status, found.stop_time),
+        *fit_lines(catalog, found.epoch),
+    ]
+    click.echo("\n".join(lines))
     if plot:
         found.plot(plot)

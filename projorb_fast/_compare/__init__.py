@@ -13,11 +13,12 @@ from projorb_kernels.integrators import AUTO, METHODS, PICARD
 from projorb_kernels.integrators.model import block_width
 
 from .._earth.dates import DAY
+from .._earth.times import one_time
 from .._model.status import Outcome, describe_failures, failure_counts
 from .._model.work import Run
 from .._run.engine import integrate, solve
 from .._run.job import Job, make_job
-from .._support.checks import Floats, choice, number
+from .._support.checks import Floats, choice
 from .._support.progress import progress_bar
 from .._support.warning import each_warning_once
 from .cases import CASES
@@ -76,7 +77,7 @@ def _names(given: Any, name: str, options: Iterable[str]) -> list[str]:
 
 def compare(
     orbit: Any = "paper",
-    span: float | None = None,
+    span: Any = None,
     *,
     formulations: Iterable[str] | None = None,
     methods: Iterable[str] | None = None,
@@ -88,7 +89,7 @@ def compare(
     Args:
         orbit: a state (6,), a `Catalog` of one object, or a built-in case: "paper", "low",
             "geostationary", "molniya", "e0.95", "flyby" or "stiefel-scheifele".
-        span: seconds to integrate; by default a day, or the case's own.
+        span: seconds or a duration to integrate, or the date to reach; by default a day, or the case's own.
         options: `epoch`, `body`, `forces`, `min_radius` and `max_steps`, as for `propagate`.
     """
     if unknown := set(options) - {"epoch", "body", "forces", "min_radius", "max_steps"}:
@@ -99,10 +100,8 @@ def compare(
     if isinstance(orbit, str):
         name = choice(orbit, "orbit", CASES)
         orbit, usual_span, options = CASES[name].state, CASES[name].span, CASES[name].options | options
-    job, span = (
-        make_job(orbit, threads=1, **options),
-        usual_span if span is None else number(span, "span"),
-    )
+    job = make_job(orbit, threads=1, **options)
+    span = usual_span if span is None else one_time(job.epoch, job.body, span, "span")
     if len(job) != 1 or span == 0:
         raise ValueError(f"compare needs one orbit and a span other than 0, not {len(job):,} and {span:g} s")
     pairs = list(product(_names(methods, "methods", _METHODS), _names(formulations, "formulations", FORMULATIONS)))

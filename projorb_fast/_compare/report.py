@@ -7,6 +7,7 @@ from typing import Any
 from .._model.work import Run
 from .._plots import saved
 from .._plots.comparison import comparison_figure
+from .._support.data_frame import data_frame
 
 MARGIN = 10  # an error counts only if it is this many times the reference's own
 TARGETS = {"1 m": 1e-3, "1 mm": 1e-6}
@@ -44,6 +45,11 @@ class Comparison:
                 break
             found = run if run.error <= error else None
         return found
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each of the `runs`."""
+        names = ("error_km" if name == "error" else name for name in Run._fields)
+        return data_frame({name: [run[k] for run in self.runs] for k, name in enumerate(names)})
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure of error against evaluations and time, saved if `path` is given."""

@@ -18,6 +18,7 @@ from .._support.progress import progress_bar
 from .._support.room import require_memory
 from .._support.warning import each_warning_once, warn
 from .estimates import estimates
+from .impacts import Impacts
 from .plan import Plan, make_plan
 from .result import Dispersion
 from .sampling import BLOCK, Sampler, check_spreads
@@ -67,28 +68,29 @@ def _inertial_root(state: Any, covariance: Any, frame: str, job: Job) -> Floats:
     return root
 
 
-def _accumulate(plan: Plan, samples: int, executor: Any, progress: bool) -> Summary:
+def _accumulate(plan: Plan, samples: int, executor: Any, progress: bool) -> tuple[Summary, Impacts]:
     # The parts depend on the sizes alone and are merged in order, so the bits do not depend on who runs them.
     size = BLOCK * int(np.clip(max(samples // (64 * BLOCK), len(plan.times) // 100), 1, 256))
     parts = (range(first, min(first + size, samples)) for first in range(0, samples, size))
-    total = Summary(len(plan.times))
+    total, impacts = Summary(len(plan.times)), Impacts(np.ravel(plan.sampler.nominal.starts)[0], plan.times[-1])
     total.states = np.empty((samples, len(plan.times), 6)) if plan.keep_samples else None
     work, threads = partial(summarise, plan), plan.sampler.nominal.threads
     summaries = on_executor(work, parts, executor) if executor else on_threads(work, parts, threads)
     with progress_bar(progress) as show, closing(summaries):
         for done, summary in enumerate(summaries):
             total.merge(summary)
+            impacts.add(summary.impact_times)
             if total.states is not None:
                 total.states[done * size : (done + 1) * size] = summary.states
             if show:
                 show(min(1.0, (done + 1) * size / samples))
-    return total
+    return total, impacts
 
 
 def disperse(
     state: ArrayLike | Catalog,
     covariance: ArrayLike | None,
-    times: ArrayLike,
+    times: Any,
     *,
     samples: int = 10_000,
     seed: int = 0,
@@ -99,6 +101,8 @@ def disperse(
     thrust_angle_sigma: float = 0.0,
     impulse_sigma: float = 0.0,
     impulse_angle_sigma: float = 0.0,
+    thrust_time_sigma: Any = 0.0,
+    impulse_time_sigma: Any = 0.0,
     percentiles: ArrayLike = (0.5, 2.5, 16, 50, 84, 97.5, 99.5),
     keep_samples: bool = False,
     progress: bool = False,
@@ -116,13 +120,15 @@ def disperse(
         drag_sigma, radiation_sigma, thrust_sigma, impulse_sigma: the standard deviation of that
             force's size, as a fraction. Each sample draws a log-normal factor for each force.
         thrust_angle_sigma, impulse_angle_sigma: of the pointing about each of two axes, in rad.
+        thrust_time_sigma, impulse_time_sigma: of each burn's time, in s or as a duration. An arc keeps its length.
         percentiles: the levels to report, from 0 to 100.
         keep_samples: keep every sample's states in `states`.
         progress: show a progress bar.
         options: `epoch`, `forces`, `tol`, `executor` and the other options of `propagate`, but not `stm` or `out`.
     """
     samples, seed = whole_number(samples, "samples", 2), whole_number(seed, "seed", 0)
-    times, levels = check_times(times).copy(), finite(percentiles, "percentiles").flatten()
+    job = _nominal_job(state, options)
+    times, levels = check_times(times, job).copy(), finite(percentiles, "percentiles").flatten()
     if not 0 < times.size <= MOST_TIMES:
         raise ValueError(f"times must hold 1 to {MOST_TIMES:,} times, not {times.size:,}")
     if samples > _MOST_SAMPLES:
@@ -130,7 +136,6 @@ def disperse(
     if ((levels < 0) | (levels > 100)).any():
         raise ValueError("percentiles must be from 0 to 100")
     require_memory(48 * samples * times.size * bool(keep_samples), "the kept samples", "keep fewer, or none")
-    job = _nominal_job(state, options)
     spreads = {
         "drag_sigma": drag_sigma,
         "radiation_sigma": radiation_sigma,
@@ -138,19 +143,22 @@ def disperse(
         "thrust_angle_sigma": thrust_angle_sigma,
         "impulse_sigma": impulse_sigma,
         "impulse_angle_sigma": impulse_angle_sigma,
+        "thrust_time_sigma": thrust_time_sigma,
+        "impulse_time_sigma": impulse_time_sigma,
     }
-    sampler = Sampler(job, _inertial_root(state, covariance, frame, job), check_spreads(spreads, job.forces), seed)
+    sampler = Sampler(job, _inertial_root(state, covariance, frame, job), check_spreads(spreads, job), seed)
     ascending, places = np.unique(times.ravel(), return_inverse=True)
     places = places.reshape(times.shape)
     with each_warning_once():
         plan = make_plan(sampler, ascending, keep_samples)
-        total = _accumulate(plan, samples, options.get("executor"), progress)
+        total, impacts = _accumulate(plan, samples, options.get("executor"), progress)
     result = Dispersion(
         times=times,
         epoch=job.epoch.text() if job.epoch else None,
         samples=samples,
         seed=seed,
         percentile_levels=levels,
+        impact_time_percentiles=impacts.percentiles(levels, samples),
         states=total.states if total.states is None or np.array_equal(times, ascending) else total.states[:, places],
         _plan=plan,
         **{name: field[places] for name, field in estimates(plan, total, samples, levels).items()},

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._files.write.dispersion import write_dispersion
+from .._earth.times import dates_of
+from .._files.write.dispersion import dispersion_columns, write_dispersion
 from .._model.statistics import Statistics
 from .._model.status import Status, describe_failures
 from .._plots import saved
 from .._plots.dispersion import dispersion_figure
+from .._support.data_frame import data_frame
 from .plan import Plan
 
 _LINEAR_LIMIT = 0.5
@@ -27,6 +29,16 @@ class Dispersion(Statistics):
     """
 
     _plan: Plan
+
+    @property
+    def dates(self) -> Any:
+        """`times` as UTC datetime64; NaT with no epoch."""
+        return dates_of(self._plan.sampler.nominal.epoch, self.times)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each time, and the columns of the command's .csv."""
+        columns = {name: np.ravel(column) for name, column in dispersion_columns(self)}
+        return data_frame({"time_s": columns["time_s"], "utc": np.ravel(self.dates)} | columns)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure of the three sigmas and of the cloud, saved if `path` is given."""
@@ -72,7 +84,16 @@ class Dispersion(Statistics):
             lines.append(f"the linear covariance stops describing the cloud at {min(times[beyond], key=abs):.10g} s")
         if self._ended():
             lines.append(f"ended early: {describe_failures(self._ended())}")
-        return "\n".join(lines)
+        return "\n".join(lines + self._impact_lines())
+
+    def _impact_lines(self) -> list[str]:
+        if not self._ended().get(Status.IMPACT) or np.isnan(times := self.impact_time_percentiles).all():
+            return []
+        dates, lines = dates_of(self._plan.sampler.nominal.epoch, times), ["the time by which so many have come down:"]
+        for level, time, date in zip(self.percentile_levels, times, dates, strict=True):
+            when = f"{time:14,.0f} s {time / 86400:10.3f} d" + f"  {str(date)[:19]} UTC" * bool(self.epoch)
+            lines.append(f"{level:11g}%" + ("  not by the last time" if np.isnan(time) else when))
+        return lines
 
     def __repr__(self) -> str:
         return f"<Dispersion of {self.samples:,} samples at {self.times.size:,} times>"

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._forces.base import Force
+from .._earth.times import durations
+from .._forces.base import Force, break_times
 from .._forces.drag import Drag
 from .._forces.maneuvers import Impulse, Thrust
 from .._forces.sun_and_moon import RadiationPressure
@@ -13,6 +14,7 @@ from .._run.job import Job
 from .._support.checks import Floats, number
 
 BLOCK = 256  # samples with a random stream of their own, so that any part can be drawn anywhere
+_FARTHEST_DRAW = 6  # sigmas
 
 # For each kind of force: the name of its spreads, and the field that they act on.
 _KINDS: dict[type, tuple[str, str]] = {
@@ -23,15 +25,33 @@ _KINDS: dict[type, tuple[str, str]] = {
 }
 
 
-def check_spreads(spreads: dict[str, Any], forces: tuple[Force, ...]) -> dict[str, float]:
-    spreads = {name: number(sigma, name, least=0) for name, sigma in spreads.items()}
+def _check_timing(name: str, sigma: float, burns: list[Force], start: float) -> None:
+    """A sample's burn that crossed the start would be taken for one that the state already holds."""
+    if not len(times := break_times(tuple(burns))):
+        raise ValueError(f"{name} has nothing to act on: give the Thrust a start or a stop")
+    if (gap := np.abs(times - start).min()) < _FARTHEST_DRAW * sigma:
+        raise ValueError(
+            f"a burn is {gap:g} s from the state's own time, under {_FARTHEST_DRAW} times {name}, so some samples "
+            "would have it on the other side; start from an earlier state"
+        )
+
+
+def check_spreads(spreads: dict[str, Any], job: Job) -> dict[str, float]:
+    spreads = {name: durations(sigma, name) if "_time_" in name else sigma for name, sigma in spreads.items()}
+    spreads, forces = {name: number(sigma, name, least=0) for name, sigma in spreads.items()}, job.forces
     for kind, (prefix, _) in _KINDS.items():
         for name, sigma in spreads.items():
             if name.startswith(prefix) and sigma and not any(isinstance(force, kind) for force in forces):
                 raise ValueError(f"{name} has nothing to act on: add {kind.__name__} to forces")
-            if sigma > 1:
+            if sigma > 1 and "_time_" not in name:
                 raise ValueError(f"{name} must be at most 1, not {sigma:g}; it is a fraction, or an angle in rad")
+        if sigma := spreads.get(name := f"{prefix}_time_sigma", 0.0):
+            _check_timing(name, sigma, [force for force in forces if isinstance(force, kind)], np.ravel(job.starts)[0])
     return spreads
+
+
+def _draw_count(size: float, angle: float, time: float) -> int:
+    return bool(size) + 2 * bool(angle) + bool(time)
 
 
 def _tilted(vector: Floats, angles: Floats) -> Floats:
@@ -52,14 +72,14 @@ class Sampler:
     spreads: dict[str, float]
     seed: int
 
-    def _sigmas(self, force: Force) -> tuple[float, float]:
-        """Of its size and of its direction."""
+    def _sigmas(self, force: Force) -> list[float]:
+        """Of its size, its direction and its time."""
         prefix = _KINDS.get(type(force), ("",))[0]
-        return self.spreads.get(f"{prefix}_sigma", 0.0), self.spreads.get(f"{prefix}_angle_sigma", 0.0)
+        return [self.spreads.get(f"{prefix}{what}_sigma", 0.0) for what in ("", "_angle", "_time")]
 
     @property
     def dimensions(self) -> int:
-        return 6 + sum(bool(size) + 2 * bool(angle) for size, angle in map(self._sigmas, self.nominal.forces))
+        return 6 + sum(_draw_count(*self._sigmas(force)) for force in self.nominal.forces)
 
     def draws(self, first: int, count: int) -> Floats:
         """(count, dimensions), for the samples from `first` on, which is a multiple of BLOCK.
@@ -72,12 +92,12 @@ class Sampler:
             :count
         ].copy()
         column = 6
-        for size, angle in map(self._sigmas, self.nominal.forces):
+        for size, angle, time in map(self._sigmas, self.nominal.forces):
             if size:
                 # Log-normal, so that no draw turns a force round.
                 width = np.sqrt(np.log1p(size * size))
                 draws[:, column] = np.expm1(width * draws[:, column] - 0.5 * width * width) / size
-            column += bool(size) + 2 * bool(angle)
+            column += _draw_count(size, angle, time)
         return draws
 
     def job(self, draws: Floats) -> Job:
@@ -85,8 +105,8 @@ class Sampler:
         samples = self.nominal.part(np.zeros(len(draws), int))
         forces, column = list(samples.forces), 6
         for place, force in enumerate(self.nominal.forces):
-            size, angle = self._sigmas(force)
-            if not (size or angle):
+            size, angle, time = self._sigmas(force)
+            if not (size or angle or time):
                 continue
             field = _KINDS[type(force)][1]
             value = getattr(force._part(0), field)
@@ -95,7 +115,9 @@ class Sampler:
                 factor, column = 1 + size * draws[:, column], column + 1
             if angle:
                 value, column = _tilted(value, angle * draws[:, column : column + 2]), column + 2
-            forces[place] = force._with(**{field: value * (factor[:, None] if np.ndim(value) else factor)})
+            forces[place] = forces[place]._with(**{field: value * (factor[:, None] if np.ndim(value) else factor)})
+            if time:
+                forces[place], column = forces[place]._delayed(time * draws[:, column]), column + 1
         # einsum, since the rounding of a BLAS product may depend on its size and its threads.
         states = samples.states + np.einsum("ik,jk->ij", draws[:, :6], self.root)
         return replace(samples, states=states, forces=tuple(forces), threads=1)

@@ -29,6 +29,7 @@ class Summary:
         self.residuals = np.zeros((times, 3, 3))  # of the linear prediction, squared
         self.stopped = np.zeros((times, len(Status)), np.int64)
         self.states: Floats | None = None
+        self.impact_times = np.empty(0)  # of a part's samples, going forward; never merged
 
     def _merge_moments(self, rows: slice, count: np.ndarray, mean: Floats, squares: Floats) -> None:
         """Chan, Golub and LeVeque's update."""
@@ -70,8 +71,10 @@ def summarise(plan: Plan, samples: range, checkpoint: Checkpoint | None = None) 
         job = plan.sampler.job(draws)
         for rows in (slice(0, turn), slice(turn, len(times))):
             if len(times[rows]):
-                states, (status, _, _) = solve(job, times[rows], on_progress=checkpoint)
+                states, (status, stop_time, _) = solve(job, times[rows], on_progress=checkpoint)
                 summary.add(rows, plan.frame, draws, states, status)
+                if rows.start == turn:
+                    summary.impact_times = np.r_[summary.impact_times, stop_time[status == Status.IMPACT]]
                 if summary.states is not None:
                     summary.states[done : done + size, rows] = states
     return summary

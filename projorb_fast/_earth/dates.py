@@ -79,6 +79,13 @@ class Instant:
         whole = np.floor(seconds)
         return Instant(self.whole + whole, self.fraction + (seconds - whole))
 
+    def after(self, seconds: Any) -> Instant:
+        """As `+`, but on a whole microsecond if the seconds' rounding is all that keeps it off one."""
+        when = self + seconds
+        whole_microseconds = np.rint(when.fraction * 1e6) / 1e6
+        near = np.abs(whole_microseconds - when.fraction) <= np.abs(np.spacing(seconds))
+        return Instant(when.whole, np.where(near, whole_microseconds, when.fraction))
+
     def __sub__(self, other: Instant) -> Any:
         return (self.whole - other.whole) + (self.fraction - other.fraction)
 
@@ -163,14 +170,20 @@ def calendar_seconds(text: str, system: str = "UTC") -> tuple[float, float, bool
     return whole, float(f"0.{fraction}"), leap
 
 
+def is_astropy_duration(value: Any) -> bool:
+    return "sec" in getattr(value, "FORMATS", ())
+
+
 def parse_date(value: Any, name: str) -> Instant:
     """One date from ISO text, a `datetime`, a `datetime64` or astropy's `Time`; UTC unless it says otherwise."""
     if isinstance(value, Instant):
         return value
-    if hasattr(value, "jd1") and np.ndim(value.jd1) == 0:
+    if hasattr(value, "jd1") and np.ndim(value.jd1) == 0 and not is_astropy_duration(value):
         return Instant.from_astropy(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
+    if isinstance(value, datetime) and value != value:
+        value = np.datetime64("NaT", "s")  # pandas' own
     if isinstance(value, datetime) and value.tzinfo:
         value = value.astimezone(UTC)
     if isinstance(value, date):

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._earth.body import need_date
+from .._earth.times import durations
 from .._model.catalog import Catalog, Objects
 from .._model.status import Outcome, warn_of_stops
 from .._run.job import Job
 from .._run.parallel import in_parts
-from .._run.searching import check_span, cuts, grids, search_job, spacing
+from .._run.searching import check_span, cuts, grids, search_job, spacing, with_edges
 from .._support.checks import number
 from .._support.progress import progress_bar
 from .._support.warning import each_warning_once
@@ -33,30 +35,35 @@ def _check_events(events: Any, job: Job) -> list[Kind]:
             f"Eclipse(), Station(…) and Event(…), not {events!r}"
         )
     for event in listed:
-        if event._needs_date and job.epoch is None and len(job):
-            raise ValueError(
-                f'{type(event).__name__} needs a date: pass that of time 0, as in epoch="2026-03-20T12:00"'
-            )
+        if event._needs_date and len(job):
+            need_date(job.epoch, job.body, type(event).__name__)
     return listed
 
 
 def _parts(job: Job, events: list[Kind], span: float, every: float) -> Iterator[Part]:
     # In elements a round orbit stays round at any tolerance.
     wobble = job.tol * (10.0 if job.formulation == "cowell" else 0.01)
+    # A cubic, the poorest of the polynomials, is off by under a hundredth of the fourth power of the angle it spans.
+    radius = job.body.radius
+    angle = every * np.sqrt(2 * job.body.mu / radius**3) if radius else np.inf
+    rough = radius * (1e-4 + angle**4 / 100) if job.tol <= 1e-7 and job.step is None and radius else None
     for grid, begun, done in grids(job, span, every, lambda count: [*range(0, count, _PIECE), count]):
-        setting, size = Setting(job.epoch, job.body, wobble, (grid[0], grid[-1])), max(8, _PART // len(grid))
+        setting, size = Setting(job.epoch, job.body, wobble, (grid[0], grid[-1]), rough), max(8, _PART // len(grid))
+        if own_burns := sum(np.ndim(time) for force in job.forces for time in force._breaks()):
+            size = min(size, max(8, len(grid) // own_burns // 3), 256)  # each burn adds three samples for all
         signals = [(place, signal) for place, event in enumerate(events) for signal in event._signals(setting)]
         for rows in starmap(slice, pairwise(cuts(len(job), size, 8))):
             share = begun + (done - begun) * rows.stop / len(job)
-            yield Part(job.part(rows), grid, signals, (min(span, 0.0), max(span, 0.0)), rows, share)
+            part = job.part(rows)
+            yield Part(part, with_edges(grid, part), signals, (min(span, 0.0), max(span, 0.0)), rows, share)
 
 
 def find_events(
     orbits: ArrayLike | Catalog,
-    span: float,
+    span: Any,
     events: Iterable[Kind] | Kind,
     *,
-    every: float | None = None,
+    every: Any = None,
     executor: Executor | None = None,
     progress: bool = False,
     **options: Any,
@@ -65,17 +72,19 @@ def find_events(
 
     Args:
         orbits: states (6,) or (n, 6) at time 0, or a `Catalog`.
-        span: the search runs from time 0 to this many seconds, of either sign.
+        span: the search runs from time 0 to this many seconds, of either sign; or for a duration, or to a date.
         events: any of `Apsis`, `Node`, `Altitude`, `Eclipse`, `Station` and `Event`.
-        every: the seconds between samples; about the Earth, 120 by default. Crossings between them are found too,
+        every: the time between samples; about the Earth, 120 by default. Crossings between them are found too,
             however brief, as long as no two extrema of a function lie within two samples' time.
         executor, progress, options: as for `propagate`, without `stm` and `out`.
 
     An orbit that stops gives its events up to then, and the call one warning.
     """
     job = search_job("find_events", orbits, options | {"executor": executor})
-    every = spacing(job, _SAMPLES_A_REVOLUTION) if every is None else number(every, "every", above=0)
-    events, span = _check_events(events, job), check_span(span, every)
+    every = (
+        spacing(job, _SAMPLES_A_REVOLUTION) if every is None else number(durations(every, "every"), "every", above=0)
+    )
+    events, span = _check_events(events, job), check_span(span, job, every)
 
     pieces, outcome = [], Outcome.blank(len(job))
     results = in_parts(search, _parts(job, events, span, every), job.threads, executor)

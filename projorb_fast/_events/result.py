@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files.write.findings import write_events
+from .._files.write.findings import write_findings
 from .._model.findings import EventColumns
 from .._plots import saved
 from .._plots.findings import events_figure
@@ -28,7 +28,7 @@ class Events(EventColumns):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .csv or a .parquet, with ids, names and UTC dates. Its angles are in degrees."""
-        write_events(Path(path), self)
+        write_findings(Path(path), self)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """Draw when each of the first orbits has its events. Returns the figure, and saves it if given a path."""

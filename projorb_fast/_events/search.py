@@ -114,7 +114,8 @@ class _Samples:
         sought: list[tuple[Value, Brackets]] = []
         for event, signal in self.part.signals:
             values = signal.value(self.given, self.states)
-            found = brackets(self._exact(signal.value), self._rough(signal.value), self.times, values, signal.margin)
+            rough = (self._rough(signal.value), signal.rough_error) if signal.rough_error else None
+            found = brackets(self._exact(signal.value), self.times, values, signal.margin, rough)
             sought.append((signal.value, self._above_noise(found, signal.noise) if signal.noise else found))
             if signal.climb:
                 sought.append((signal.climb, self._peaks(signal.climb, values, found)))
@@ -124,8 +125,10 @@ class _Samples:
         for event, signal in self.part.signals:
             (_, found), (times, states) = next(answers)
             kinds = np.where(found.values[:, 1] > 0, signal.rising, signal.falling)
-            # Whether a zero at an end is a crossing depends on what lies beyond.
-            inside = (times > self.part.span[0] + _AT_END) & (times < self.part.span[1] - _AT_END)
+            # Whether a zero at an end is a crossing depends on what lies beyond. A burn's jump there is one.
+            (a, b), (fa, fb) = found.times.T, found.values.T
+            both = np.array([times, a + (b - a) * fa / (fa - fb)])
+            inside = ((both > self.part.span[0] + _AT_END) & (both < self.part.span[1] - _AT_END)).any(axis=0)
             yield Found.of(found.rows, event, kinds, times, states).where(inside)
             if signal.climb:
                 (_, found), (times, states) = next(answers)
@@ -137,10 +140,10 @@ def _until_stopped(part: Part, checkpoint: Checkpoint | None) -> _Samples:
     ends = lifetimes(part.job, part.span, checkpoint)
     times = np.c_[np.tile(part.grid, (len(ends), 1)), ends + np.array([BESIDE, -BESIDE])]
     times = np.sort(np.clip(np.clip(times, ends[:, :1], ends[:, 1:]), part.grid[0], part.grid[-1]))
+    # Repeated times go to the row's end, where they part no two samples.
+    times = np.sort(np.where(np.diff(times, prepend=-np.inf) > 0, times, times[:, -1:]))
     states = solve(part.job, times, on_progress=checkpoint)[0]
-    # Of equal times, the one next to the others counts.
-    states[:, 1:][(times[:, 1:] == times[:, :-1]) & (times[:, 1:] > times[:, :1])] = np.nan
-    states[:, :-1][times[:, 1:] == times[:, :1]] = np.nan
+    states[:, 1:][np.diff(times) == 0] = np.nan
     return _Samples(part, times, states, ends, checkpoint)
 
 

@@ -34,6 +34,8 @@ class Signal(NamedTuple):
     """What falls through zero at a culmination, which counts only while `value` is positive."""
     angles: Value | None = None
     """(k, 2): the azimuth, from north through east, and the elevation."""
+    rough_error: float | None = None
+    """How far `value` may be off on the polynomial through the samples, if that is known."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class Setting(NamedTuple):
     body: Body
     wobble: float  # of a round orbit's radius, from the integration's errors
     ends: tuple[float, float]
+    rough_error: float | None  # km, of the polynomial through the samples; None where the integration is too loose
 
     def tabulated(self, vectors: Callable[[Instant], Floats], spacing: float) -> Table:
         """Of a function from dates (m,) to (m, k)."""

@@ -70,4 +70,5 @@ class Station(Kind):
             return np.c_[np.arctan2(x, y) % (2 * np.pi), np.arctan2(z, np.hypot(x, y))]
 
         above, climb = _View(site, sine, False), _View(site, sine, True)
-        return [Signal(above, "rise", "set", "pass under way", climb=climb, angles=angles)]
+        error = setting.rough_error and 2 * setting.rough_error
+        return [Signal(above, "rise", "set", "pass under way", climb=climb, angles=angles, rough_error=error)]

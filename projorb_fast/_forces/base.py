@@ -13,12 +13,12 @@ import numpy as np
 
 from projorb_kernels.forces.base import Force as Kernel
 
-from .._earth.body import Body
+from .._earth.body import Body, need_date
 from .._earth.dates import Instant
 from .._earth.frames import true_pole
 from .._model.catalog import Catalog, Objects
+from .._model.setup import PER_ORBIT
 from .._support.checks import Floats, finite, floats, number
-from .text import PER_ORBIT
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ class Term(NamedTuple):
     parameters: Sequence[Any] = ()
     table: Floats | Callable[[float, float], Floats] | None = None
     """Or what makes one for the times that steps may reach, when the orbits get there."""
-    start: float = -math.inf
-    stop: float = math.inf
+    start: Any = -math.inf  # each a float, or one per orbit
+    stop: Any = math.inf
 
 
 class Force:
@@ -82,11 +82,19 @@ class Force:
         """With its coefficient left to the catalog's column, so that it stands in one place."""
         return self._with(**dict.fromkeys(vars(self).keys() & Objects._fields))
 
-    def _breaks(self) -> list[float]:
-        """The times at which it starts, stops or strikes."""
+    def _breaks(self) -> list[Any]:
+        """The times at which it starts, stops or strikes: each a float, or one per orbit with infinity for never."""
         return []
 
-    def _delayed(self, seconds: float) -> Force:
+    def _from_epoch(self, epoch: Instant | None, body: Body) -> Force:
+        """With its dates as seconds."""
+        return self
+
+    def _label(self) -> str:
+        """For a summary."""
+        return type(self).__name__
+
+    def _delayed(self, seconds: Any) -> Force:
         """With its times this much later."""
         return self
 
@@ -156,13 +164,14 @@ def from_catalog(force: Force, catalog: Catalog | None, name: str) -> Floats:
     return getattr(catalog, name).copy()
 
 
-def fit_to_orbits(forces: tuple[Force, ...], count: int, catalog: Catalog | None, dated: bool) -> tuple[Force, ...]:
+def fit_to_orbits(
+    forces: tuple[Force, ...], count: int, catalog: Catalog | None, epoch: Instant | None, body: Body
+) -> tuple[Force, ...]:
     for force in forces:
-        kind = type(force).__name__
-        if force._needs_date and not dated:
-            raise ValueError(f'{kind} needs a date: pass that of time 0, as in epoch="2026-03-20T12:00" or --epoch')
+        if force._needs_date and count:
+            need_date(epoch, body, type(force).__name__)
         force._check_count(count)
-    return tuple(force._completed(catalog) for force in forces)
+    return tuple(force._completed(catalog)._from_epoch(epoch, body) for force in forces)
 
 
 def check_forces(forces: Any) -> tuple[Force, ...]:
@@ -175,11 +184,18 @@ def check_forces(forces: Any) -> tuple[Force, ...]:
     for force in forces:
         if not isinstance(force, Force):
             hint = f"call it: {force.__name__}()" if isinstance(force, type) else "pass forces such as J2()"
+            hint = "pass it as body" if isinstance(force, Body) else hint
             raise TypeError(f"forces holds {force!r}, which is not a force; {hint}")
         if force._counts and force._counts in counted:
             raise ValueError(f"forces would count {force._counts} twice: keep {counted[force._counts]!r} or {force!r}")
         counted[force._counts] = force
     return forces
+
+
+def break_times(forces: tuple[Force, ...]) -> Floats:
+    """Of all the orbits together, ascending."""
+    times = np.concatenate([[], *(np.ravel(time) for force in forces for time in force._breaks())])
+    return np.unique(times[np.isfinite(times)])
 
 
 def without_weather(forces: tuple[Force, ...], dates: Instant) -> Any:

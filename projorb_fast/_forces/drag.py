@@ -55,6 +55,9 @@ class Drag(Force):
     def _air(self) -> Atmosphere:
         return self.atmosphere or standard()
 
+    def _label(self) -> str:
+        return f"Drag in {type(self.atmosphere).__name__}" if self.atmosphere else "Drag"
+
     def _covers(self, dates: Instant) -> Any:
         return self._air._covers(dates)
 

@@ -107,6 +107,9 @@ class Gravity(Force):
         )
         self._set(_oblateness=-1.5 * np.sqrt(5) * coefficients[2, 0].real * mu * radius**2)
 
+    def _label(self) -> str:
+        return f"Gravity {self.degree}×{self.order}"
+
     def _arrays(self) -> dict[str, Any]:
         """A file's field is stored whole, since the file may be gone by the time that it is needed."""
         return vars(self)["_harmonics"]._asdict() if self.file else {}

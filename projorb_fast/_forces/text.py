@@ -8,7 +8,7 @@ from .._support.exports import HOMES
 
 _ATMOSPHERES = tuple(name for name, home in HOMES.items() if home in ("_forces.atmospheres", "_forces.thermosphere"))
 FORCES = tuple(name for name, home in HOMES.items() if home.startswith("_forces.") and name not in _ATMOSPHERES)
-EXAMPLE, PER_ORBIT = '"gravity(8, 8), sun, moon, drag"', "<per orbit>"
+EXAMPLE = '"gravity(8, 8), sun, moon, drag"'
 
 
 def _value(node: ast.expr, owner: str, weather: Any = None) -> Any:
@@ -50,6 +50,8 @@ def parse_forces(text: str) -> list[Any]:
 
 def restored_force(text: str, arrays: dict[str, Any]) -> Any:
     """From a force's `repr` and its `_arrays`."""
+    from .._model.setup import PER_ORBIT  # the command's help imports this module, and must not wait for NumPy
+
     if text.startswith("Custom("):
         raise ValueError("a Custom force cannot be stored")
     for name in arrays:

@@ -1,14 +1,17 @@
 """Kepler motion in closed form, in time, by the universal anomaly."""
 
 from math import factorial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from projorb_kernels.lanes.arithmetic import polynomial
 
-from .._earth.body import EARTH
-from .._support.checks import Floats, finite, vectors
+from .._earth.body import EARTH, is_earths
+from .._earth.times import durations
+from .._support.checks import Floats, vectors
+from .._support.slips import warn_of_metres
 from .arrays import as_mu
 
 _C2, _C3 = ([(-1) ** k / factorial(2 * k + n) for k in range(12)] for n in (2, 3))
@@ -45,13 +48,15 @@ def _anomaly(mu: float, time: Floats, radius: Floats, climb: Floats, beta: Float
     return s
 
 
-def kepler(states: ArrayLike, times: ArrayLike, mu: float = EARTH.mu) -> Floats:
+def kepler(states: ArrayLike, times: Any, mu: float = EARTH.mu) -> Floats:
     """States after unperturbed motion on any conic; shape: states' leading shape + times' shape + (6,).
 
-    `states` (..., 6) are in km and km/s at time 0, and `times` in s. There is no ground, and a fall
+    `states` (..., 6) are in km and km/s at time 0, and `times` in s or durations. There is no ground, and a fall
     straight onto the centre rebounds. A state that is not finite or is at the centre gives NaN.
     """
-    states, times, mu = vectors(states, "states", 6), finite(times, "times"), as_mu(mu)
+    states, times, mu = vectors(states, "states", 6), durations(times, "times"), as_mu(mu)
+    if is_earths(mu):
+        warn_of_metres(states)
     return advance(states.reshape(-1, 1, 6), times.ravel(), mu).reshape(*states.shape[:-1], *times.shape, 6)
 
 

@@ -4,12 +4,13 @@ A propagation of n objects at m times holds its `description`, its `force_member
 
     times (m,) or (n, m) in s, and states (n, m, 6) in km and km/s, in `frame`
     the fields of `Objects` and of `Outcome`
-    if asked for, geodetic (n, m, 3) and stm (n, m, 6, 6)
+    if asked for, geodetic (n, m, 3), classical (n, m, 6) and stm (n, m, 6, 6)
 
 In format 1 the times are (m,), and there are no element_sets and no arrays of forces.
 
 A catalog holds its `heading`, the fields of `Objects`, states (n, 6), and those that it has of: its `force_members`,
-rms, covariances, mu, and its dates both as epochs (UTC) and as tai_seconds (n, 2) since 2000, whole and fraction.
+those of a file's manoeuvres, rms, covariances, mu, and its dates both as epochs (UTC) and as
+tai_seconds (n, 2) since 2000, whole and fraction.
 
 A dispersion holds its `description`, the public fields of `Dispersion`, and its inputs. Nothing is pickled.
 """
@@ -26,21 +27,22 @@ from .setup import Setup
 FORMAT_VERSION, TABLE_VERSION = 2, 1
 """Of the archives that we read back; and of all other outputs, dispersions included."""
 PROPAGATION, DISPERSION, CATALOG = "propagation", "dispersion", "catalog"
+FORCES, BURNS = "forces", "maneuvers"
 
 
 def heading(kind: str, version: int = FORMAT_VERSION) -> dict[str, Any]:
     return {"format_version": version, "kind": kind}
 
 
-def force_members(forces: Any) -> dict[str, Any]:
+def force_members(forces: Any, key: str = FORCES) -> dict[str, Any]:
     """Each force as it would be written in Python, and the arrays that this text leaves out."""
-    arrays = {f"forces_{k}_{name}": array for k, force in enumerate(forces) for name, array in force._arrays().items()}
-    return {"forces": np.array(list(map(repr, forces)), dtype=str)} | arrays
+    arrays = {f"{key}_{k}_{name}": array for k, force in enumerate(forces) for name, array in force._arrays().items()}
+    return {key: np.array(list(map(repr, forces)), dtype=str)} | arrays
 
 
-def stored_forces(members: Any) -> dict[str, Any]:
-    """The `force_members` among an archive's."""
-    return {name: members[name] for name in members.keys() if name.startswith("forces")}  # noqa: SIM118
+def stored_forces(members: Any, key: str = FORCES) -> dict[str, Any]:
+    """The `force_members` with this key among an archive's, as if it had been the usual one."""
+    return {FORCES + name.removeprefix(key): members[name] for name in members.keys() if name.startswith(key)}  # noqa: SIM118
 
 
 def description(kind: str, setup: Setup, frame: str, version: int) -> dict[str, Any]:

@@ -11,10 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._earth.dates import Instant, parse_date
+from .._earth.body import EARTH
+from .._earth.dates import Instant
+from .._earth.times import read_times
 from .._support.atomic import atomic_file
 from .._support.checks import Floats, floats
-from .archive import CATALOG, force_members, heading
+from .._support.data_frame import data_frame
+from .archive import BURNS, CATALOG, force_members, heading
+from .choosing import rows_at, rows_named
+from .columns import STATE
 from .element_sets import EPOCH
 
 _COLUMNS = (
@@ -56,6 +61,12 @@ class Objects(NamedTuple):
         columns = catalog.ids, catalog.names, catalog.cd_area_over_mass, catalog.cr_area_over_mass, catalog._sets
         return Objects._make(column.copy() for column in columns)
 
+    def part(self, rows: Any) -> Objects:
+        return Objects._make(column[rows] for column in self)
+
+    def label(self, row: int) -> str:
+        return f"{self.ids[row]} {self.names[row]}".strip()
+
     @staticmethod
     def numbered(count: int) -> Objects:
         unknown = np.full(count, np.nan)
@@ -63,15 +74,11 @@ class Objects(NamedTuple):
 
 
 def _instants(epochs: Any) -> Instant:
-    if isinstance(epochs, Instant):
-        return epochs
-    if hasattr(epochs, "jd1"):
-        return Instant.from_astropy(epochs.reshape(-1))
-    dates = np.atleast_1d(epochs)
-    if dates.dtype.kind == "M" and not np.isnat(dates).any():
-        return Instant.from_datetime64(dates)
-    parsed = [parse_date(date, "epochs") for date in dates]
-    return Instant(np.array([date.whole for date in parsed]), np.array([date.fraction for date in parsed]))
+    if not isinstance(dates := read_times(epochs, "epochs"), Instant):
+        if dates.size:
+            raise TypeError("epochs must be ISO text, datetimes or datetime64, not numbers or durations")
+        dates = Instant(dates, dates)
+    return Instant(np.atleast_1d(dates.whole), np.atleast_1d(dates.fraction))
 
 
 class Catalog:
@@ -80,8 +87,8 @@ class Catalog:
     With `epochs=None` the states have no date, and are at time 0 like a plain array.
     `cd_area_over_mass` and `cr_area_over_mass` (n,) are in m²/kg, and `covariances` is None or
     (n, 6, 6) in GCRF; each is NaN where unknown. `skipped` lists what the file held but could not be
-    used, each with `file`, `line` and `reason`. An index, a slice, a mask or a list of indices gives
-    a smaller Catalog.
+    used, each with `file`, `line` and `reason`. A row's index, a slice, a mask or a list of rows gives
+    a smaller Catalog, as `select` does by id or name.
 
     `forces` is None, or what every function uses when it is given none. `rms` is None, or after `fit`
     the distance (n,) in km between each orbit and its data; NaN where the fit failed.
@@ -101,6 +108,9 @@ class Catalog:
         forces: Any = None,
     ) -> None:
         self._mu: float | None = None
+        self._from_file = False  # whose reader has judged the units
+        self._burns: tuple[Any, ...] = ()  # a file's manoeuvres, which join whatever forces a run has
+        self._burns_origin: Instant | None = None
         self.rms: Floats | None = None
         self._tracks: Any = None  # (n,): for each row None, or a function that reads its `Track`
         self.ids, self.names = np.asarray(ids), np.asarray(names, dtype=str)
@@ -158,6 +168,7 @@ class Catalog:
                 if isinstance(force, type) or not hasattr(force, "_check_count"):
                     raise TypeError(f"forces must be None or a list such as [J2()], but it holds {force!r}")
                 force._check_count(len(self))
+            forces = tuple(force._from_epoch(self._latest(), EARTH) for force in forces)
         self._forces, self._origin = forces, forces and self._latest()
 
     def _forces_at(self, epoch: Instant | None) -> tuple[Any, ...] | None:
@@ -165,12 +176,30 @@ class Catalog:
         delay = self._origin - epoch if self._origin and epoch else 0.0
         return self._forces and tuple(force._delayed(delay) for force in self._forces)
 
+    def _burns_at(self, epoch: Instant | None) -> tuple[Any, ...]:
+        delay = self._burns_origin - epoch if self._burns_origin and epoch else 0.0
+        return tuple(burn._delayed(delay) for burn in self._burns)
+
+    def select(self, *ids_or_names: Any) -> Catalog:
+        """The objects with these ids or names, in that order, each with all its rows. A list of them will do too."""
+        return self[rows_named(self.ids, self.names, ids_or_names)]
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each object: `id`, `name`, `epoch` (UTC), the GCRF state and the coefficients."""
+        return data_frame(
+            {"id": self.ids, "name": self.names, "epoch": self.epochs}
+            | dict(zip(STATE, self.states.T, strict=True))
+            | {"cd_area_over_mass_m2_kg": self.cd_area_over_mass, "cr_area_over_mass_m2_kg": self.cr_area_over_mass}
+            | ({} if self.rms is None else {"rms_km": self.rms})
+        )
+
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write an .npz that `read_catalog` opens, with the forces, `rms`, covariances and element sets."""
+        """Write an .npz that `read_catalog` opens, with the forces, manoeuvres, `rms`, covariances and element sets."""
         if Path(path).suffix.lower() != ".npz":
             raise ValueError(f"cannot write {path}: a catalog's name must end in .npz")
         dates, forces = self._instants, self._forces_at(self._latest())
         members = heading(CATALOG) | Objects.of(self)._asdict() | ({} if forces is None else force_members(forces))
+        members |= force_members(self._burns_at(self._latest()), BURNS) if self._burns else {}
         members |= {
             "ids": self.ids.astype(str) if self.ids.dtype.hasobject else self.ids,
             "states": self.states,
@@ -188,14 +217,13 @@ class Catalog:
         return len(self.states)
 
     def __getitem__(self, which: Any) -> Catalog:
-        rows = np.atleast_1d(np.arange(len(self))[which])
-        if rows.ndim != 1:
-            raise ValueError(f"a catalog's index must choose rows, not an array of shape {rows.shape}")
+        rows = np.atleast_1d(rows_at(len(self), which, "Catalog"))
         part = copy(self)
         for name in _COLUMNS:
             if (column := getattr(self, name)) is not None:
                 setattr(part, name, column[rows] if name == "_instants" else np.asarray(column)[rows])
         part.skipped, part._forces = list(self.skipped), self._forces and tuple(f._part(rows) for f in self._forces)
+        part._burns = tuple(own for burn in self._burns if (own := burn._part(rows))._happens())
         return part
 
     def __repr__(self) -> str:

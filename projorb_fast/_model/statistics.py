@@ -43,5 +43,7 @@ class Statistics:
     impact_share: Floats
     impact_interval: Floats
     """(m, 2): Wilson's 95% confidence interval of that share."""
+    impact_time_percentiles: Floats
+    """(levels,): the times by which those percentages of all the samples are down; NaN if not by the last time."""
     states: Floats | None
     """(samples, m, 6), with `keep_samples=True`."""

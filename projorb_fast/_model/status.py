@@ -23,6 +23,7 @@ class Status(IntEnum):
     STEP_TOO_LARGE = Code.STEP_TOO_LARGE.value
 
 
+NAMES = np.array([Status(code).name for code in range(len(Status))])
 _CAUSES = {
     Status.IMPACT: "fell to min_radius or onto the Moon, or started there",
     Status.INVALID_STATE: "a zero position, or NaN or infinity in the state or a force parameter",

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._earth.body import need_date
 from .._earth.frames import from_gcrf
 from .._support.checks import Floats
 from .catalog import Objects
+from .columns import ELEMENTS, PLACE, STATE, element_columns, places
 from .setup import Setup
 from .status import Outcome
 
@@ -25,9 +27,11 @@ class Chunk(NamedTuple):
 class Burns(NamedTuple):
     """Where the motion is not smooth, for an output that others will interpolate."""
 
-    times: Floats  # ascending
+    times: Callable[[slice], Floats]
+    """Of these rows, ascending."""
     states_at: Callable[[slice, Floats], Floats]
     """GCRF states (rows, m, 6) at any ascending times (m,)."""
+    shared: bool  # among the objects
 
 
 class Stream(ABC):
@@ -38,10 +42,16 @@ class Stream(ABC):
     burns: Burns | None = None
     shares_times = True  # among the objects
 
-    def __init__(self, objects: Objects, setup: Setup, frame: str, time_count: int) -> None:
-        """`frame` is one of FRAMES, or "geodetic" for ITRF with latitude, longitude and height beside it."""
-        if setup.epoch is None and frame != "gcrf":
-            raise ValueError(f"frame {frame} needs a date; give the epoch")
+    def __init__(self, objects: Objects, setup: Setup, frame: str, time_count: int, elements: bool = False) -> None:
+        """`frame` is one of FRAMES, or "geodetic" for ITRF with latitude, longitude and height beside it.
+
+        With `elements`, the classical ones in that frame stand beside the states.
+        """
+        if frame != "gcrf":
+            need_date(setup.epoch, setup.body, f"frame {frame}")
+        if elements and frame in ("itrf", "geodetic"):
+            raise ValueError(f"classical elements need an inertial frame, not {frame}")
+        self.elements = elements
         self.objects, self.setup, self.time_count = objects, setup, time_count
         self.frame, self.geodetic = "itrf" if frame == "geodetic" else frame, frame == "geodetic"
 
@@ -73,6 +83,18 @@ class Stream(ABC):
         epoch = self.setup.epoch
         return from_gcrf(self.frame, epoch + times, states) if epoch and self.frame != "gcrf" else states
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of the `numbers`."""
+        return STATE + PLACE * self.geodetic + ELEMENTS * self.elements
+
+    def numbers(self, states: Floats) -> Floats:
+        """A table's (..., k), of states (..., 6) in the frame."""
+        if not (self.geodetic or self.elements):
+            return states
+        more = places(states) if self.geodetic else element_columns(states, self.setup.body.mu)
+        return np.concatenate([states, more], axis=-1)
+
     def __iter__(self) -> Iterator[Chunk]:
         return (chunk._replace(states=self.in_frame(chunk.times, chunk.states)) for chunk in self.gcrf_chunks())
 
@@ -89,8 +111,9 @@ class Stored(Stream):
         states: Floats,
         outcome: Outcome,
         stm: Floats | None,
+        elements: bool = False,
     ) -> None:
-        super().__init__(objects, setup, frame, times.shape[-1])
+        super().__init__(objects, setup, frame, times.shape[-1], elements)
         self.all_times, self.states, self.outcome, self.stm = times, states, outcome, stm
         self.shares_times = times.ndim == 1
 

@@ -17,6 +17,13 @@ def _draw_cloud(axes: Any, offsets: Floats, linear: Floats, pair: list[int]) -> 
     ellipse = 3 * (vectors * np.sqrt(np.maximum(values, 0))) @ [np.cos(angle), np.sin(angle)]
     axes.plot(*offsets[:, pair].T, ".", markersize=2, alpha=0.5, color="0.35", label="samples")
     axes.plot(*ellipse, color="C3", label="linear, 3σ")
+    for points, curve, set_limits in zip(offsets[:, pair].T, ellipse, (axes.set_xlim, axes.set_ylim), strict=True):
+        low, high = np.fmin.reduce(points), np.fmax.reduce(points)
+        # An ellipse that has failed may be far larger than the cloud, and then runs off the panel.
+        if (room := 0.4 * (high - low)) > 0:
+            ends = np.clip([min(low, curve.min()), max(high, curve.max())], low - room, high + room)
+            set_limits(*(ends + np.array([-0.1, 0.1]) * room))
+    axes.locator_params(nbins=6)
     axes.set(xlabel=f"{_AXES[pair[0]]} (km)", ylabel=f"{_AXES[pair[1]]} (km)")
 
 
@@ -33,7 +40,7 @@ def dispersion_figure(result: Statistics, last: int, offsets: Floats) -> Any:
     growth.set(ylabel="sigma (km)", title="Sampled (dots) and linear (lines)")
     if (sigmas > 0).any():
         growth.set_yscale("log", nonpositive="mask")
-        growth.set_ylim(bottom=0.5 * sigmas[sigmas > 1e-7 * np.nanmax(sigmas)].min())
+        growth.set_ylim(0.5 * sigmas[sigmas > 1e-7 * np.nanmax(sigmas)].min(), 3 * np.nanmax(sigmas))
     growth.legend()
     growth.grid(alpha=0.3)
 

@@ -39,7 +39,7 @@ def _check_out(out: Any, shape: tuple[int, ...], inputs: Floats) -> Floats:
 
 def propagate(
     orbits: ArrayLike | Catalog,
-    times: ArrayLike,
+    times: Any,
     *,
     epoch: Any = None,
     body: Body = EARTH,
@@ -60,11 +60,11 @@ def propagate(
 
     Args:
         orbits: states (6,) or (n, 6) at time 0, or a `Catalog`, whose objects start at their own epochs.
-        times: SI seconds from `epoch`, in any order and of either sign: a scalar, (m,), or (n, m) with a row for
-            each orbit.
-        epoch: the UTC date of time 0 (ISO text, `datetime` or `datetime64`). With one, states are
+        times: SI seconds or durations from `epoch`, or dates, in any order and on either side of it: one, (m,), or
+            (n, m) with a row for each orbit. Text and the kinds of `datetime`, NumPy, pandas and astropy will do.
+        epoch: the date of time 0; UTC unless it names a zone or a scale. With one, states are
             GCRF; with none, z is the pole. A catalog defaults to its latest epoch.
-        body: the central body.
+        body: the central body: `EARTH`, `MOON`, `MARS` or your own. Only the Earth has dates.
         forces: the perturbations; by default a catalog's own, or else J2. `()` is Kepler motion.
         formulation: the variables to integrate.
         method: "picard" (a revolution a step, and DOP853 for the orbits that this does not suit), "dop853" or
@@ -96,7 +96,7 @@ def propagate(
         executor=executor,
     )
     single = not isinstance(orbits, Catalog) and len(job) == 1 and np.ndim(orbits) == 1
-    times = check_times(times, None if single else len(job)).copy()
+    times = check_times(times, job, None if single else len(job)).copy()
     grid, doubles = np.atleast_1d(times), 6 * (out is None) + Record.STATE_AND_STM * bool(stm)
     shape = len(job), grid.shape[-1]
     require_memory(8 * doubles * shape[0] * shape[1], "the results", "use fewer times or orbits, or the command line")

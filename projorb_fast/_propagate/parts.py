@@ -1,7 +1,6 @@
 """A folder of Parquet parts that workers write themselves, and that a rerun of the same job completes."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import is_dataclass
 from functools import partial
@@ -14,9 +13,7 @@ import numpy as np
 from projorb_kernels.runtime.caching import source_digest
 
 from .._files.write import expected_bytes, write
-from .._files.write.parquet import stored_failures
-from .._model.catalog import Objects
-from .._model.status import Status
+from .._files.write.parquet import stored_stops
 from .._run.parallel import on_executor
 from .._run.remote import part_size
 from .._run.running import Running
@@ -44,7 +41,7 @@ def _contents(value: Any) -> Iterator[bytes]:
 def _fingerprint(stream: Running) -> bytes:
     """Of everything that decides the numbers."""
     releases = [version(name) for name in ("projorb_fast", "pyerfa", "astropy-iers-data")]
-    job = [stream.objects, stream.job, stream.grid, stream.frame, stream.geodetic, releases, source_digest()]
+    job = [stream.objects, stream.job, stream.grid, stream.frame, stream.columns, releases, source_digest()]
     return hashlib.sha256(b"\0".join(_contents(job))).hexdigest().encode()
 
 
@@ -72,8 +69,8 @@ def _write_part(fingerprint: bytes, part: tuple[Path, Running]) -> Path:
     return path
 
 
-def write_parts(folder: Path, stream: Running) -> tuple[dict[Status, int], int]:
-    """Returns the failures of the whole job, and how many parts were there already."""
+def write_parts(folder: Path, stream: Running) -> int:
+    """Fills in the stream's statuses and stop times. Returns how many parts were there already."""
     if folder.suffix.lower() != ".parquet":
         raise ValueError("--parts writes Parquet: the output's name must end in .parquet")
     # Parts are never sent, so they can be larger than a chunk.
@@ -87,7 +84,7 @@ def write_parts(folder: Path, stream: Running) -> tuple[dict[Status, int], int]:
         for first in range(0, len(stream.job), size)
     }
     missing, frame = (
-        [path for path in cuts if stored_failures(path) is None],
+        [path for path in cuts if stored_stops(path) is None],
         "geodetic" if stream.geodetic else stream.frame,
     )
     require_disk(
@@ -98,8 +95,8 @@ def write_parts(folder: Path, stream: Running) -> tuple[dict[Status, int], int]:
         (folder / _COMPLETE).unlink(missing_ok=True)
 
     def part(path: Path) -> tuple[Path, Running]:
-        objects = Objects._make(column[cuts[path]] for column in stream.objects)
-        return path, Running(objects, stream.job.part(cuts[path]), frame, stream.grid)
+        objects = stream.objects.part(cuts[path])
+        return path, Running(objects, stream.job.part(cuts[path]), frame, stream.grid, elements=stream.elements)
 
     work, parts = partial(_write_part, fingerprint), map(part, missing)
     for done, _ in enumerate(
@@ -110,4 +107,7 @@ def write_parts(folder: Path, stream: Running) -> tuple[dict[Status, int], int]:
     for leftover in folder.glob(".part-*.part"):  # of workers that were killed
         leftover.unlink(missing_ok=True)
     (folder / _COMPLETE).touch()
-    return sum((Counter(stored_failures(path)) for path in cuts), Counter()), len(cuts) - len(missing)
+    for path, rows in cuts.items():
+        for row, status, time in stored_stops(path) or ():
+            stream.outcome.status[rows][row], stream.outcome.stop_time[rows][row] = status, time
+    return len(cuts) - len(missing)

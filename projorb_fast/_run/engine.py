@@ -18,6 +18,7 @@ from .._model.status import Outcome
 from .._support.checks import Floats
 from .._support.warning import warn
 from .job import Job
+from .legs import legs
 
 Progress = Callable[[float], None] | None
 """Is told the share that is done."""
@@ -36,7 +37,7 @@ def _parameter_table(terms: list[Term], count: int) -> Floats:
     return table
 
 
-def _settings(job: Job, terms: list[Term], direction: int, end: float) -> Floats:
+def _settings(job: Job, terms: list[Term], direction: int) -> Floats:
     values = {
         Setting.MU: job.body.mu,
         Setting.TOLERANCE: job.tol,
@@ -44,7 +45,6 @@ def _settings(job: Job, terms: list[Term], direction: int, end: float) -> Floats
         Setting.MIN_RADIUS: job.min_radius,
         Setting.MAX_STEPS: job.max_steps,
         Setting.DIRECTION: direction,
-        Setting.END_TIME: end,
     }
     settings = np.zeros(Setting.TABLES + len(terms))
     for setting, value in values.items():
@@ -64,21 +64,21 @@ def _first_records(states: Floats, record: Record) -> Floats:
 
 
 def _run(
-    job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, start: float, end: float, report: Progress
+    job: Job, terms: list[Term], orbits: Orbits, leg: Leg, direction: int, longest: float, report: Progress
 ) -> None:
-    """Take the orbits to the time `end` under these terms. None is further from it than `start`."""
+    """Take the orbits to their `ends` under these terms."""
     chosen = models(job.formulation, job.method, tuple(term.kernel for term in terms), Record(orbits.out.shape[2]))
     orbits = Orbits(_parameter_table(terms, len(job)), *orbits[1:])
-    run_leg(
-        chosen, job.method, _settings(job, terms, direction, end), orbits, leg, abs(end - start), job.threads, report
-    )
+    run_leg(chosen, job.method, _settings(job, terms, direction), orbits, leg, longest, job.threads, report)
 
 
-def _burn(impulse: Impulse, job: Job, orbits: Orbits, direction: int) -> None:
+def _burn(impulse: Impulse, job: Job, orbits: Orbits, due: Any, direction: int) -> None:
     # An orbit that starts at the very time is from before the burn, so going backward it has none to undo.
     rows = (orbits.clock == impulse.time) & (orbits.status == Code.OK) & ((direction > 0) | (job.starts > impulse.time))
-    if direction < 0 and (rows & impulse._may_have_reversed(orbits.states[:, :6])).any():
-        warn(f"the impulse at {impulse.time:g} s may have reversed the motion; it is undone as if it had not")
+    rows &= due
+    if direction < 0 and (doubtful := rows & impulse._may_have_reversed(orbits.states[:, :6])).any():
+        time = orbits.clock[doubtful][0]
+        warn(f"the impulse at {time:g} s may have reversed the motion; it is undone as if it had not")
     slopes = Record(orbits.states.shape[1]).slopes
     state = from_record(list(orbits.states.T), slopes)
     record = to_record([*state[:3], *impulse._velocity(Vector(*state[:3]), Vector(*state[3:]), direction)], slopes)
@@ -112,35 +112,34 @@ def _reach(job: Job, orbits: Orbits, start: float, end: float, direction: int) -
 
 
 def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: Progress) -> None:
-    """Go one way in time, in legs that end wherever a force starts or stops. Each leg is smooth."""
+    """Go one way in time."""
     times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
     starts, ends = _start_range(job), _time_range(times)
     first, last = (starts[0], ends[1]) if direction > 0 else (ends[0], starts[1])
-    changes = {time for force in job.forces for time in force._breaks()} | {
-        t for term in terms for t in (term.start, term.stop)
-    }
-    breaks = sorted((time for time in changes if first <= time < last), reverse=direction < 0)
-    previous, final = (first, last)[::direction]
-    for done, end in enumerate([*breaks, final]):
-        low, high, more = min(previous, end), max(previous, end), done < len(breaks)
+    breaks = [time for force in job.forces for time in force._breaks()]
+    for done, ((start, end, at_break, groups), count) in enumerate(legs(breaks, terms, first, last, direction)):
         # An output at a break is the state before it in time: forward this leg writes it, backward the next.
-        orbits.cursor_ends[:] = _count_before(times, end, "right") - (direction < 0) if more or direction > 0 else -1
-        active = [term for term in terms if term.start <= low and high <= term.stop]
-        # A leg of no length lies in two windows of one force.
-        active = [term for term in active if not (callable(term.table) and term.stop == low)]
-        active = [
-            term._replace(table=term.table(*_reach(job, orbits, previous, end, direction)))
-            if callable(term.table)
-            else term
-            for term in active
-        ]
-        _run(job, active, orbits, Leg(more), direction, previous, end, _part_of(report, done, len(breaks) + 1))
+        written = _count_before(times, end, "right")
+        orbits.cursor_ends[:] = written if direction > 0 else written * at_break - 1
+        more = at_break is not False and bool(at_break.any())
+        for place, (rows, active) in enumerate(groups):
+            orbits.ends[:], low, high = end, start, end
+            if rows is not True:
+                orbits.ends[~rows], own = -direction * np.inf, np.array(np.broadcast_arrays(start, end))[:, rows]
+                low, high = (own.min(), own.max())[::direction]
+            active = [
+                term._replace(table=term.table(*_reach(job, orbits, float(low), float(high), direction)))
+                if callable(term.table)
+                else term
+                for term in active
+            ]
+            share = _part_of(_part_of(report, done, count), place, len(groups))
+            _run(job, active, orbits, Leg(more), direction, abs(high - low), share)
         for impulse in impulses:
-            if more and impulse.time == end:
-                _burn(impulse, job, orbits, direction)
+            if more and (due := at_break & (end == impulse.time)).any():
+                _burn(impulse, job, orbits, due, direction)
         if more and not (orbits.status == Code.OK).any():
             break
-        previous = end
 
 
 def integrate(job: Job, times: Floats, out: Floats, on_progress: Progress = None) -> Outcome:
@@ -167,13 +166,17 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Progress = None
     first_ahead[:] = _count_before(times, job.starts)
     directions = [1] * bool(earliest <= last) + [-1] * bool(latest > first)
 
+    states = job.states
+    for time in (time for force in job.forces for time in force._breaks() if not isinstance(time, float)):
+        states = np.where(np.isnan(time)[:, None], np.nan, states)
     steps, plans = np.zeros(count, np.int64), np.zeros((count, 3))
     for done, direction in enumerate(directions):
-        records, clock = _first_records(job.states, Record(out.shape[2])), np.full(count, job.starts)
+        records, clock = _first_records(states, Record(out.shape[2])), np.full(count, job.starts)
         orbits = Orbits(
             None,
             times,
-            np.empty(len(times), np.int64),
+            np.empty(count),
+            np.empty(count, np.int64),
             records,
             clock,
             first_ahead - (direction < 0),

@@ -11,14 +11,16 @@ from projorb_kernels.formulations import FORMULATIONS
 from projorb_kernels.integrators import AUTO, FALLBACK, METHODS, PICARD
 from projorb_kernels.runtime.threads import available_threads
 
-from .._earth.body import EARTH, Body, is_earth
+from .._earth.body import EARTH, Body, is_earth, refuse_dates
 from .._earth.dates import Instant, parse_date
+from .._earth.times import seconds_from
 from .._forces.base import Force, check_forces, fit_to_orbits, without_weather
 from .._forces.gravity import J2
 from .._model.archive import force_members
 from .._model.catalog import Catalog, Objects
 from .._model.setup import Setup
-from .._support.checks import Floats, choice, finite, floats, number, whole_number
+from .._support.checks import Floats, choice, floats, number, whole_number
+from .._support.slips import warn_of_metres
 from .._support.warning import warn
 from .parallel import check_executor
 
@@ -71,9 +73,9 @@ class Job:
         return objects._replace(**used)
 
 
-def check_times(times: Any, orbits: int | None = None) -> Floats:
-    """Given the count of `orbits`, each may have a row of its own."""
-    array = finite(times, "times")
+def check_times(times: Any, job: Job, orbits: int | None = None) -> Floats:
+    """As seconds. Given the count of `orbits`, each may have a row of its own."""
+    array = seconds_from(job.epoch, job.body, times, "times")
     if array.ndim > 1 and (array.ndim, len(array)) != (2, orbits):
         rows = "" if orbits is None else f", or ({orbits}, m) with a row for each orbit"
         raise ValueError(f"times must be one number or have shape (m,){rows}; not {array.shape}")
@@ -107,6 +109,14 @@ def _check_method(method: Any, formulation: str, step: float | None) -> str:
     return FALLBACK if method == AUTO and (step is not None or not FORMULATIONS[formulation].revolution) else method
 
 
+def chosen_forces(orbits: Any, forces: Any, epoch: Instant | None) -> tuple[Force, ...]:
+    """Those given, or else a catalog's own, or else J2; and with any of them, a file's manoeuvres."""
+    if not isinstance(orbits, Catalog):
+        return check_forces(forces)
+    carried = forces is DEFAULT_FORCES and orbits._forces is not None
+    return check_forces(orbits._forces_at(epoch) if carried else forces) + orbits._burns_at(epoch)
+
+
 def make_job(
     orbits: Any,
     *,
@@ -124,14 +134,14 @@ def make_job(
 ) -> Job:
     """Check the arguments of `propagate`."""
     if not isinstance(body, Body):
-        raise TypeError(f"body must be EARTH or a Body(mu, radius, ...), not {body!r}")
+        raise TypeError(f"body must be EARTH, MOON, MARS or a Body(mu, radius, ...), not {body!r}")
     states, starts, epoch = _check_orbits(orbits, None if epoch is None else parse_date(epoch, "epoch"))
     if epoch is not None and not is_earth(body):
-        raise ValueError(
-            "with an epoch or a Catalog, states are GCRF and body must be Earth in km; leave the epoch out"
-        )
+        refuse_dates("an epoch")
     if isinstance(orbits, Catalog) and orbits._mu and abs(body.mu / orbits._mu - 1) > 1e-3:
         raise ValueError(f"these states are from a run about a body with mu = {orbits._mu:g}; pass that as body")
+    if is_earth(body) and not getattr(orbits, "_from_file", False):
+        warn_of_metres(states)
     formulation = choice(formulation, "formulation", FORMULATIONS)
     tol = number(tol, "tol")
     if not _TIGHTEST_TOL <= tol <= _LOOSEST_TOL:
@@ -142,10 +152,8 @@ def make_job(
             raise ValueError(f"step is an angle in formulation {formulation!r}: at most {largest:g} rad, not {step:g}")
     if check_executor(executor) and threads is None:
         threads = 1  # the executor decides how many parts run at once
-    if forces is DEFAULT_FORCES and isinstance(orbits, Catalog) and orbits._forces is not None:
-        forces = orbits._forces_at(epoch)
-    dated = epoch is not None or not len(states)
-    forces = fit_to_orbits(check_forces(forces), len(states), orbits if isinstance(orbits, Catalog) else None, dated)
+    forces = chosen_forces(orbits, forces, epoch)
+    forces = fit_to_orbits(forces, len(states), orbits if isinstance(orbits, Catalog) else None, epoch, body)
     if isinstance(orbits, Catalog) and orbits._instants and (lost := without_weather(forces, orbits._instants)).any():
         warn(
             f"{lost.sum():,} of {len(lost):,} objects have epochs outside the weather file, and end as INVALID_STATE; "

@@ -19,7 +19,7 @@ _GUESSES = 3
 
 
 def rough_states(states: Floats, times: Floats, rows: Any, at: Floats) -> Floats:
-    """(k, 6) from samples (n, m, 6) at times (m,) or (n, m). Of no stated accuracy, so they never decide an answer."""
+    """(k, 6) from samples (n, m, 6) at times (m,) or (n, m). They guess; the integrator's own states decide."""
     out = np.empty((len(rows), 6))
     between(states, np.atleast_2d(times), np.ascontiguousarray(rows), np.ascontiguousarray(at), out)
     return out

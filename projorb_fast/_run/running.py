@@ -10,6 +10,7 @@ from time import perf_counter
 
 import numpy as np
 
+from .._forces.base import break_times
 from .._model import stream
 from .._model.catalog import Objects
 from .._model.status import Outcome
@@ -45,8 +46,13 @@ class Grid:
 
 
 def burns_of(job: Job) -> Burns | None:
-    times = np.unique([time for force in job.forces for time in force._breaks()])
-    return Burns(times, lambda rows, more: solve(job.part(rows), more)[0]) if len(times) else None
+    if not (breaks := [time for force in job.forces for time in force._breaks()]):
+        return None
+    return Burns(
+        lambda rows: break_times(job.part(rows).forces),
+        lambda rows, times: solve(job.part(rows), times)[0],
+        shared=not any(map(np.ndim, breaks)),
+    )
 
 
 class Running(Stream):
@@ -63,8 +69,9 @@ class Running(Stream):
         grid: Grid,
         on_progress: Callable[[float], None] | None = None,
         executor: Executor | None = None,
+        elements: bool = False,
     ) -> None:
-        super().__init__(job.with_coefficients(objects), job.setup(), frame, len(grid))
+        super().__init__(job.with_coefficients(objects), job.setup(), frame, len(grid), elements)
         self.job, self.burns = job, burns_of(job)
         self._results: Generator[tuple[Floats, Outcome], None, None] | None = None
         self.grid, self.on_progress, self.executor, self.outcome = grid, on_progress, executor, Outcome.blank(len(job))

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._support.checks import Floats, number
+from .._earth.times import one_time
+from .._forces.base import break_times
+from .._support.checks import Floats
 from .engine import solve
 from .job import Job, make_job
 from .parallel import Checkpoint
@@ -27,9 +29,9 @@ def spacing(job: Job, samples: float) -> float:
     return float(f"{2 * np.pi * np.sqrt(job.body.radius**3 / job.body.mu) / samples:.2g}")
 
 
-def check_span(span: Any, every: float) -> float:
-    if (span := number(span, "span")) == 0:
-        raise ValueError("span must not be 0")
+def check_span(span: Any, job: Job, every: float) -> float:
+    if (span := one_time(job.epoch, job.body, span, "span")) == 0:
+        raise ValueError("span must not be 0, nor the date of the epoch")
     if abs(span) / every > _MOST_SAMPLES:
         raise ValueError(f"a span of {span:g} s needs over {_MOST_SAMPLES:.0e} samples {every:g} s apart; shorten it")
     return span
@@ -50,11 +52,17 @@ def grids(
 
     `cut` gives the pieces' edges among so many intervals.
     """
-    burns, count = np.array([time for force in job.forces for time in force._breaks()]), int(np.ceil(abs(span) / every))
+    count = int(np.ceil(abs(span) / every))
     for first, last in pairwise(cut(count)) if len(job) else ():
-        even = np.sort(np.clip(np.arange(first, last + 1) * np.copysign(every, span) + 0.0, min(span, 0), max(span, 0)))
-        more = np.r_[even[0] + BESIDE, even[-1] - BESIDE, burns - BESIDE, burns, burns + BESIDE]
-        yield np.union1d(even, more[(more > even[0]) & (more < even[-1])]), first / count, last / count
+        even = np.clip(np.arange(first, last + 1) * np.copysign(every, span) + 0.0, min(span, 0), max(span, 0))
+        yield np.sort(even), first / count, last / count
+
+
+def with_edges(even: Floats, job: Job) -> Floats:
+    """With samples beside its ends, and at and beside each of these orbits' burns."""
+    burns = break_times(job.forces)
+    more = np.r_[even[0] + BESIDE, even[-1] - BESIDE, burns - BESIDE, burns, burns + BESIDE]
+    return np.union1d(even, more[(more > even[0]) & (more < even[-1])])
 
 
 def states_at(job: Job, checkpoint: Checkpoint | None, rows: Any, times: Floats) -> Floats:

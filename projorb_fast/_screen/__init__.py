@@ -1,5 +1,6 @@
 """Close approaches among many orbits."""
 
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import Any
@@ -10,8 +11,9 @@ from numpy.typing import ArrayLike
 from .._model.axes import rtn_axes
 from .._model.catalog import Catalog, Objects
 from .._model.status import Outcome, warn_of_stops
+from .._run.job import Job
 from .._run.parallel import in_parts
-from .._run.searching import check_span, cuts, grids, search_job, spacing
+from .._run.searching import check_span, cuts, grids, search_job, spacing, with_edges
 from .._support.checks import number
 from .._support.progress import progress_bar
 from .._support.warning import each_warning_once
@@ -54,9 +56,18 @@ def _once_each(minima: Minima, ids: Any) -> Minima:
     return minima.where(kept)._replace(steady=(twins | minima.steady)[kept])
 
 
+def _parts(job: Job, span: float, every: float, within: float, primary: Any) -> Iterator[Part]:
+    most, direction = min(max(_STATES // max(len(job), 1), _FEWEST_TIMES), _MOST_TIMES), 1 if span > 0 else -1
+    for even, _, done in grids(job, span, every, lambda count: cuts(count, most, 2)):
+        # Burns with a time for each orbit may add many samples.
+        grid, size = with_edges(even, job), 2 * most + 8
+        for first in range(0, len(grid) - 1, size)[::direction]:
+            yield Part(job, grid[first : first + size + 1], every, within, primary, direction, done)
+
+
 def screen(
     orbits: ArrayLike | Catalog,
-    span: float,
+    span: Any,
     within: float,
     *,
     primaries: ArrayLike | None = None,
@@ -68,7 +79,7 @@ def screen(
 
     Args:
         orbits: states (n, 6) at time 0, or a `Catalog`.
-        span: the search runs from time 0 to this many seconds, of either sign.
+        span: the search runs from time 0 to this many seconds, of either sign; or for a duration, or to a date.
         within: the limit.
         primaries: rows, or a mask of them; only pairs with one of these count. By default all.
         executor, progress, options: as for `propagate`, without `stm` and `out`.
@@ -77,12 +88,8 @@ def screen(
     """
     job = search_job("screen", orbits, options | {"executor": executor})
     every, within = spacing(job, _SAMPLES_A_REVOLUTION), number(within, "within", above=0)
-    span, primary = check_span(span, every), _check_primaries(primaries, len(job))
-    most = min(max(_STATES // max(len(job), 1), _FEWEST_TIMES), _MOST_TIMES)
-    parts = (
-        Part(job, grid, every, within, primary, 1 if span > 0 else -1, done)
-        for grid, _, done in grids(job, span, every, lambda count: cuts(count, most, 2))
-    )
+    span, primary = check_span(span, job, every), _check_primaries(primaries, len(job))
+    parts = _parts(job, span, every, within, primary)
 
     pieces, outcome, results = [], Outcome.blank(len(job)), in_parts(search, parts, job.threads, executor)
     with each_warning_once(), progress_bar(progress) as show, closing(results):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files.write.findings import write_approaches
+from .._files.write.findings import write_findings
 from .._model.findings import ApproachColumns
 from .._plots import saved
 from .._plots.findings import approaches_figure
@@ -28,7 +28,7 @@ class Approaches(ApproachColumns):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .csv or a .parquet, with ids, names and UTC dates."""
-        write_approaches(Path(path), self)
+        write_findings(Path(path), self)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """Draw distance against time. Returns the figure, and saves it if given a path."""

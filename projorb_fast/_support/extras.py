@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Any
 
 _EXTRAS = {"matplotlib": "plot", "pymsis": "msis", "jplephem": "jpl", "pyarrow": "parquet", "distributed": "dask"}
+_EXTRAS |= {"pandas": "pandas", "xarray": "xarray"}
 
 
 def extra(module: str, purpose: str) -> Any:

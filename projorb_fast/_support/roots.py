@@ -34,12 +34,12 @@ def places_of(mask: Any) -> tuple[Any, Any]:
     return np.divmod(np.flatnonzero(mask), max(mask.shape[1], 1))
 
 
-def _may_reach_zero(triples: Brackets, margin: float) -> Any:
+def _may_reach_zero(triples: Brackets, margin: float, error: float = 0.0) -> Any:
     """For triples (k, 3) whose middle is the lowest. A convex function stays above the lines through its samples."""
     widths, heights = np.diff(triples.times), np.abs(triples.values)
     with np.errstate(all="ignore"):
         drop = np.max(np.abs(np.diff(heights)) / widths * widths[:, ::-1], axis=1)
-        return (heights[:, 1] <= margin * drop) & (widths.sum(axis=1) > _BRIEFEST)
+        return (heights[:, 1] <= margin * drop + error) & (widths.sum(axis=1) > _BRIEFEST)
 
 
 def _finer(function: Function, triples: Brackets) -> Brackets:
@@ -67,11 +67,13 @@ def sign_changes(rows: Any, times: Floats, values: Floats) -> Brackets:
     return Brackets(rows[row], times[ends], values[ends])
 
 
-def brackets(function: Function, rough: Function, times: Floats, values: Floats, margin: float) -> Brackets:
+def brackets(
+    function: Function, times: Floats, values: Floats, margin: float, rough: tuple[Function, float] | None
+) -> Brackets:
     """Of every crossing, from samples (n, m) that may hold NaN; by row.
 
     An extremum is searched unless it is `margin` times further from zero than convexity would let it come.
-    The first look at it is with the cheap and `rough` function, which can only rule it out.
+    `rough` is a cheaper function and its largest error. It takes the first look, and can only rule one out.
     """
     above = values > 0
     nears = (values[:, 1:] < values[:, :-1]) & above[:, 1:] | (values[:, 1:] > values[:, :-1]) & ~above[:, 1:]
@@ -80,9 +82,9 @@ def brackets(function: Function, rough: Function, times: Floats, values: Floats,
     found = [sign_changes(np.arange(len(values)), times, values)]
     dips = Brackets(row, times[triples], values[triples])
     dips = dips.where(_may_reach_zero(dips, margin))
-    if np.isfinite(margin):
-        finer = _finer(rough, dips)
-        dips = dips.where(_changes_sign(finer) | _may_reach_zero(_about_extremum(finer), margin))
+    if rough:
+        finer = _finer(rough[0], dips)
+        dips = dips.where(_changes_sign(finer) | _may_reach_zero(_about_extremum(finer), margin, rough[1]))
     while len(dips.rows):
         found.append(sign_changes(*(finer := _finer(function, dips))))
         dips = _about_extremum(finer).where(~_changes_sign(finer))

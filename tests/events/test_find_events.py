@@ -13,7 +13,7 @@ from astropy.time import Time
 import projorb_fast as po
 import projorb_fast._events as events_module
 from projorb_fast._run import searching
-from support import EXAMPLE, LOW, MU, RADIUS, ROOT, from_classical, mixed_batch, projorb
+from support import EXAMPLE, LOW, MU, RADIUS, ROOT, exact_kepler, from_classical, mixed_batch, projorb
 
 DAY, EPOCH = 86400, "2025-03-18T05:00"
 OREKIT = json.loads((ROOT / "tests/reference/events.json").read_text())
@@ -269,3 +269,27 @@ def test_states_are_the_integrators_own_however_rough_the_samples(every):
     assert len(found) > 25
     np.testing.assert_allclose(found.states, run.states, rtol=0, atol=1e-8)
     np.testing.assert_allclose(run.states_in("itrf")[:, 2], 0, atol=1e-4)
+
+
+@pytest.mark.parametrize("every", [None, 600])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_an_orbit_that_stops_keeps_its_first_events(every, direction):
+    falling, heights = [6678.137, 0, 0, -0.5 * direction, 7, 0], [po.Altitude(280), po.Altitude(200)]
+    with pytest.warns(po.ProjorbWarning, match="IMPACT"):
+        found = po.find_events(falling, direction * 3000, heights, every=every, forces=())
+    reached = [np.linalg.norm(exact_kepler(falling, time)[:3]) - 6378.137 for time in found.time]
+    assert sorted(reached) == pytest.approx([200, 280], abs=1e-5)
+
+
+@pytest.mark.parametrize(("span", "burns"), [(240, []), (120, []), (3000, [po.Impulse(120, [0, 1e-9, 0])])])
+def test_a_graze_of_metres_between_two_lone_samples(span, burns):
+    start = exact_kepler([6800, 0, 0, 0, np.sqrt(MU / 6800 * 0.999), 0], -59.5)
+    found = po.find_events(start, span, po.Altitude(6800 - 6378.137 - 0.003), forces=burns)
+    half = np.sqrt(2 * 0.003 / (0.001 * MU / 6800**2))  # it falls from the apogee at a thousandth of gravity
+    assert found.time == pytest.approx([59.5 - half, 59.5 + half], abs=0.01)
+
+
+@pytest.mark.parametrize("sinking", [-0.01, -0.09])
+def test_a_burn_at_the_start_that_makes_a_crossing(sinking):
+    found = po.find_events([7000, 0, 0, sinking, 7.6, 0], 600, po.Apsis(), forces=[po.Impulse(0, [0.1, 0, 0])])
+    assert (found.kind.tolist(), found.time) == (["periapsis"], pytest.approx([0], abs=2e-5))

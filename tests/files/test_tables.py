@@ -201,7 +201,11 @@ def mutated(data, rng):
     return data
 
 
-@pytest.mark.parametrize("sample", sorted(set(SAMPLES.iterdir()) - {SAMPLES / "README.md"}), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "sample",
+    sorted(set(SAMPLES.iterdir()) - {SAMPLES / "README.md", *SAMPLES.glob("format_*.csv")}),
+    ids=lambda path: path.name,
+)
 def test_damage_gives_a_result_or_our_own_error(tmp_path, sample):
     rng, file, outcomes = random.Random(sample.name), tmp_path / "damaged", set()
     for _ in range(600):

@@ -47,7 +47,7 @@ def test_progress_is_shown(capsys):
         ({"orbits": None}, "orbits must be real"),
         ({"times": [np.nan]}, "times must be finite"),
         ({"times": [[1, 2]]}, "times must be one number or"),
-        ({"times": np.timedelta64(1, "h")}, "times must be real numbers, not timedeltas"),
+        ({"step": np.timedelta64(1, "h")}, "step must be real numbers, not timedeltas"),
         ({"epoch": "20/03/2026"}, "epoch: .* ISO 8601"),
         ({"epoch": 2460000.5}, "epoch must be ISO text"),
         ({"epoch": "2026-03-20", "body": po.Body(4902.8, 1737)}, "body must be Earth"),
@@ -80,14 +80,13 @@ def test_bad_bodies(mistake):
         po.Body(**{"mu": 1, "radius": 1} | mistake)
 
 
-def test_units_inside_lists_are_refused():
+def test_units_inside_lists_are_never_dropped():
     with pytest.raises(TypeError, match="dv carries a unit"):
         po.Impulse(0, [[0, 10, 0] * units.m / units.s])
     with pytest.raises(TypeError, match="orbits carries a unit"):
         po.propagate([LOW, (7000 * units.km, 0, 0, 0, 7.5, 0)], 60)
     for times in ([0.0, np.timedelta64(10, "m")], np.array([0.0, np.timedelta64(10, "m")], object)):
-        with pytest.raises(TypeError, match="not timedeltas"):
-            po.propagate(LOW, times)
+        assert po.propagate(LOW, times).times.tolist() == [0, 600]
 
 
 def test_epochs_from_astropy():

@@ -187,3 +187,9 @@ def test_single_precision_loses_no_approach_far_from_the_centre():
     found = po.screen(states, 2000, 0.0011, forces=())
     assert sorted(found.first) == list(range(0, 80, 2))
     np.testing.assert_allclose(found.time, 1000, atol=1e-3)
+
+
+def test_a_docked_pair_that_lands_at_once():
+    with pytest.warns(po.ProjorbWarning, match="IMPACT"):
+        found = po.screen([[6388, 0, 0, -0.5, 7, 0]] * 2, 3000, 5)
+    assert (found.time.tolist(), found.together.tolist()) == ([0], [True])

@@ -29,7 +29,7 @@ def _check_start(worker: Worker, orbits: Orbits, orbit: int) -> int:
 @helper
 def _load(worker: Worker, orbits: Orbits, leg: Leg, lane: int, orbit: int, direction: int) -> bool:
     """Put an orbit into a lane, unless it has no step to take."""
-    work, time, end = worker.work, orbits.clock[orbit], worker.settings[Setting.END_TIME.value]
+    work, time, end = worker.work, orbits.clock[orbit], orbits.ends[orbit]
     own, length = time_row(orbits, orbit), orbits.times.shape[1]
     end = min(end, orbits.times[own, length - 1]) if direction > 0 else max(end, orbits.times[own, 0])
     if (end - time) * direction < 0.0 or not 0 <= orbits.cursor[orbit] < length:
@@ -38,7 +38,7 @@ def _load(worker: Worker, orbits: Orbits, leg: Leg, lane: int, orbit: int, direc
     if orbits.status[orbit] != Code.OK.value:
         return False
     size, row = orbits.states.shape[1], min(orbit, len(orbits.parameters) - 1)
-    while (orbits.cursor_ends[own] - orbits.cursor[orbit]) * direction > 0 and orbits.times[
+    while (orbits.cursor_ends[orbit] - orbits.cursor[orbit]) * direction > 0 and orbits.times[
         own, orbits.cursor[orbit]
     ] == time:
         for k in range(size):

@@ -20,7 +20,9 @@ def stop(orbits: Orbits, orbit: int, code: int, direction: int) -> None:
 def set_due(worker: Worker, orbits: Orbits, lane: int, direction: int) -> None:
     orbit, end = worker.ledger[LANES + lane], worker.work[Row.END.value, lane]
     cursor, row = orbits.cursor[orbit], time_row(orbits, orbit)
-    sooner = (orbits.cursor_ends[row] - cursor) * direction > 0 and (end - orbits.times[row, cursor]) * direction > 0.0
+    sooner = (orbits.cursor_ends[orbit] - cursor) * direction > 0 and (
+        end - orbits.times[row, cursor]
+    ) * direction > 0.0
     worker.work[Row.DUE.value, lane] = orbits.times[row, cursor] if sooner else end
 
 
@@ -29,7 +31,7 @@ def _passed(worker: Worker, orbits: Orbits, lane: int, direction: int) -> int:
     """How many of the lane's times lie up to and at its REACHED."""
     orbit, until = worker.ledger[LANES + lane], worker.work[Row.REACHED.value, lane]
     first, row = orbits.cursor[orbit], time_row(orbits, orbit)
-    count, left, stride = 0, (orbits.cursor_ends[row] - first) * direction, 16
+    count, left, stride = 0, (orbits.cursor_ends[orbit] - first) * direction, 16
     while stride:
         while (
             count + stride <= left
@@ -72,7 +74,7 @@ def write_outputs(worker: Worker, orbits: Orbits, lanes: int, few: int, directio
                 orbits.cursor[orbit] = cursor = cursor + direction
                 set_due(worker, orbits, lane, direction)
                 if (
-                    cursor == orbits.cursor_ends[row]
+                    cursor == orbits.cursor_ends[orbit]
                     or (orbits.times[row, cursor] - worker.work[Row.REACHED.value, lane]) * direction > 0
                 ):
                     waiting ^= 1 << lane

@@ -15,11 +15,12 @@ NODES, PERIOD, RANK = range(3)
 
 
 class Orbits(NamedTuple):
-    """A batch on its way in one direction. The loop updates every array but the first three."""
+    """A batch on its way in one direction. The loop updates every array but the first four."""
 
     parameters: Any  # (n, p), or (1, p) when all orbits share them
     times: Any  # (n, m) or (1, m), ascending along each row
-    cursor_ends: Any  # for each row of times, the index of the first that this leg does not write
+    ends: Any  # (n,): the time at which this leg ends; an orbit that is beyond it is left alone
+    cursor_ends: Any  # (n,): the index of the first time that this leg does not write
     states: Any  # (n, k): a Record at `clock`
     clock: Any  # (n,)
     cursor: Any  # (n,): the index of the next time to write
@@ -40,7 +41,7 @@ class Task(IntEnum):
 
 
 class Leg(NamedTuple):
-    """How far the orbits go. The end time is among the settings."""
+    """What a pass does, beside taking the orbits to their ends."""
 
     keep_end_state: bool  # whether `states` must hold the state at the end time afterwards
     task: int = Task.STEPS.value

@@ -28,10 +28,9 @@ class Setting(IntEnum):
     MIN_RADIUS = 3
     MAX_STEPS = 4
     DIRECTION = 5  # +1 or -1
-    END_TIME = 6
-    NODE_TABLES = 7  # the address of the addresses of the collocation tables, by count of nodes
-    PATIENCE = 8  # revolutions are taken where they cost at most about this many times what DOP853 would
-    TABLES = 9  # from here on, the address of each force's table
+    NODE_TABLES = 6  # the address of the addresses of the collocation tables, by count of nodes
+    PATIENCE = 7  # revolutions are taken where they cost at most about this many times what DOP853 would
+    TABLES = 8  # from here on, the address of each force's table
 
 
 class Row(IntEnum):

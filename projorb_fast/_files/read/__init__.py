@@ -5,9 +5,11 @@ from pathlib import Path
 
 from ..._model.catalog import Catalog
 from ..._support.text import read_text
+from ..._support.warning import warn
 from . import json, kvn, sp3, tle, xml
 from .ccsds import read_messages
 from .foreign import refuse_foreign
+from .maneuvers import as_forces
 from .npz import is_archive, read_archive
 from .records import Collector, Unreadable
 from .sheet import find_header
@@ -46,7 +48,11 @@ def _read_any(text: str, collector: Collector) -> None:
 
 
 def read_catalog(
-    path: str | os.PathLike[str], *, accept_bad_checksums: bool = False, encoding: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    accept_bad_checksums: bool = False,
+    encoding: str | None = None,
+    maneuvers: bool = False,
 ) -> Catalog:
     """Read the objects in a file, as GCRF states at their own epochs.
 
@@ -56,21 +62,26 @@ def read_catalog(
     Args:
         accept_bad_checksums: keep element sets whose checksum is wrong, with a warning.
         encoding: of a file that is neither UTF-8 nor marked, such as "cp1250".
+        maneuvers: apply an OPM's manoeuvres in every run of this catalog, beside whatever forces it has.
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, not {type(path).__name__}")
     if is_archive(Path(path)):
         return read_archive(Path(path))
-    return _read(path, Collector(str(path), accept_bad_checksums), encoding)
+    return _read(path, Collector(str(path), accept_bad_checksums, maneuvers=maneuvers), encoding)
 
 
 def read_for_fit(
-    path: str | os.PathLike[str], *, accept_bad_checksums: bool = False, encoding: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    accept_bad_checksums: bool = False,
+    encoding: str | None = None,
+    maneuvers: bool = False,
 ) -> Catalog:
     """The same, but velocities may be NaN, and a stored run gives its states at every time."""
     if is_archive(Path(path)):
         return read_archive(Path(path), every_time=True)
-    return _read(path, Collector(str(path), accept_bad_checksums, positions_suffice=True), encoding)
+    return _read(path, Collector(str(path), accept_bad_checksums, True, maneuvers), encoding)
 
 
 def _read(path: str | os.PathLike[str], collector: Collector, encoding: str | None) -> Catalog:
@@ -78,4 +89,9 @@ def _read(path: str | os.PathLike[str], collector: Collector, encoding: str | No
         _read_any(read_text(Path(path), encoding), collector)
     except Unreadable as error:
         collector.skip(error.line, error)
-    return collector.catalog()
+    catalog = collector.catalog()
+    if collector.maneuvers and any(burns := collector.burns()) and (origin := catalog._latest()):
+        catalog._burns, catalog._burns_origin = tuple(as_forces(burns, origin)), origin
+    elif collector.maneuvers:
+        warn(f"{path} has no manoeuvres to apply")
+    return catalog

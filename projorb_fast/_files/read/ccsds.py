@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from ..._earth.dates import Instant
 from ..._model.element_sets import CD_AREA_OVER_MASS_PER_BSTAR, MeanElements
 from ..._model.track import Track
 from ..._support.checks import Floats
 from .ephemeris import NoState, take_first_state, whole_track
+from .maneuvers import read_burns
 from .message import COVARIANCE_KEYS, STATE_KEYS, Message
 from .records import Collector, Date, Record, parse_id
 from .tle import catalog_number, embedded_set, read_set
-from .values import check_centre, ephemeris_type_doubt, parse_frame, parse_time_system
+from .values import LOCAL_AXES, check_centre, ephemeris_type_doubt, parse_frame, parse_time_system
 
 MEAN_KEYS = {
     "INCLINATION": "deg",
@@ -24,12 +26,6 @@ MEAN_KEYS = {
     "ARG_OF_PERICENTER": "deg",
     "MEAN_ANOMALY": "deg",
     "MEAN_MOTION": "rev/day",
-}
-_LOCAL_FRAMES = {
-    name + suffix: turning + frame
-    for frame, names in (("rtn", ("RTN", "RSW", "QSW", "RIC", "UVW")), ("tnw", ("TNW",)))
-    for name in names
-    for suffix, turning in (("", ""), ("_INERTIAL", ""), ("_ROTATING", "turning "))
 }
 _THEORIES = ("SGP4", "SGP/SGP4", "SGP4/SDP4", "SDP4", "TLE")
 _TRIANGLE = np.tril_indices(6)
@@ -55,7 +51,7 @@ def _covariance(message: Message, frame: str) -> tuple[str, Floats] | None:
     if not any(map(message.values.get, ("CX_X", "CZ_DOT_Z_DOT", "COV_REF_FRAME"))):
         return None
     matrix, name = np.empty((6, 6)), message.text("COV_REF_FRAME", frame)
-    frame = _LOCAL_FRAMES.get(name.upper()) or parse_frame(name)
+    frame = LOCAL_AXES.get(name.upper()) or parse_frame(name)
     matrix[_TRIANGLE] = matrix[_TRIANGLE[::-1]] = list(map(message.number, COVARIANCE_KEYS, COVARIANCE_KEYS.values()))
     return frame, matrix
 
@@ -133,8 +129,15 @@ def _collect(message: Message, collector: Collector, track: Callable[[], Track] 
         record = record._replace(covariance=_covariance(holder, record.frame) if holder else None)
     except ValueError as error:
         message.doubts.append(((holder or message).last_line, f"the covariance is left out: {error}"))
+    if message.maneuvers and collector.maneuvers:
+        assert record.date
+        epoch = Instant.from_calendar(record.system, *record.date)
+        record = record._replace(burns=read_burns(message, epoch, record.system))
+    for block in () if collector.maneuvers else message.maneuvers:
+        date = block.values.get("MAN_EPOCH_IGNITION", "no date")[:40]
+        collector.note(block.line, f"the manoeuvre at {date} is not applied; ask with maneuvers=True or --maneuvers")
     message.last_line = message.line
-    collector.add(record._replace(track=track))
+    collector.add(record._replace(track=track), message.lines.get("X", message.line))
     for key in _weighty_keys(tuple(message.values)):
         if message.values[key]:
             collector.note(

@@ -8,7 +8,7 @@ from .records import CUT
 
 VERSION = re.compile(r"^[ \t]*CCSDS_(\w{1,20})_VERS[ \t]*=", re.IGNORECASE | re.MULTILINE)
 _KEY = re.compile(r"[A-Z][A-Z0-9_]*")
-_UNUSED = ("USER_DEFINED", "MAN_", "MEAN_MOTION_D", "ELEMENT_SET_NO", "REV_AT_EPOCH", "GM")
+_UNUSED = ("USER_DEFINED", "MEAN_MOTION_D", "ELEMENT_SET_NO", "REV_AT_EPOCH", "GM")
 _DATED = re.compile(r"^[ \t]*\d{4}-", re.MULTILINE)
 _END_OF_DATED = re.compile(r"\n(?![ \t]*\d{4}-)|\Z")
 

@@ -15,6 +15,7 @@ COVARIANCE_KEYS = {
 }
 """The lower triangle by rows, with units."""
 
+_MANEUVER = "manoeuvre"
 _SPELLINGS = {
     r"earthradi(i|us)|(?<=/)re$": "er",
     r"^er-1$": "1/er",
@@ -57,6 +58,7 @@ class Message:
         self.lines: dict[str, int] = {}
         self.ephemeris: list[tuple[int, str]] = []  # runs of an OEM's data lines, each with its first line's number
         self.covariances: list[Message] = []  # of an OEM's segment
+        self.maneuvers: list[Message] = []  # of an OPM
         self.continues = False  # whether it is a later segment of the same OEM
         self.doubts: list[tuple[int, str]] = []
         self.fault: tuple[int, str] | None = None
@@ -64,11 +66,11 @@ class Message:
 
     def put(self, key: str, value: str, line: int) -> None:
         key = _OTHER_KEYS.get(key, key)
-        if key == "MAN_EPOCH_IGNITION":
-            self.doubts.append(
-                (line, f"the manoeuvre at {value[:40]} is not applied; add an Impulse or a Thrust for it")
-            )
-        elif value and not key.startswith(("MAN_", "USER_DEFINED", "COMMENT")):
+        if key.startswith("MAN_") and self.kind != _MANEUVER:
+            if key == "MAN_EPOCH_IGNITION" or not self.maneuvers:
+                self.maneuvers.append(Message(_MANEUVER, line))
+            self.maneuvers[-1].put(key, value, line)
+        elif value and not key.startswith(("USER_DEFINED", "COMMENT")):
             if self.values.setdefault(key, value) != value:
                 self.fail(line, f"{key[:40]} is given twice, with different values")
             self.lines[key] = line

@@ -17,10 +17,11 @@ import numpy as np
 from ..._earth.body import Body
 from ..._earth.dates import Instant, parse_date
 from ..._earth.frames import to_gcrf
-from ..._forces.text import PER_ORBIT, restored_force
-from ..._model.archive import CATALOG, PROPAGATION, check_kind, described_setup, stored_forces
+from ..._forces.text import restored_force
+from ..._model.archive import BURNS, CATALOG, PROPAGATION, check_kind, described_setup, stored_forces
 from ..._model.catalog import Catalog, Objects, Skipped
 from ..._model.element_sets import COLUMNS
+from ..._model.setup import PER_ORBIT
 from ..._model.status import Outcome, Status
 from ..._model.stream import Stored
 from ..._model.track import Track
@@ -127,7 +128,7 @@ def _opened(path: Path, *kinds: str) -> Iterator[_Archive]:
 def _catalog(archive: _Archive, epochs: Instant | None, states: Floats, **more: Any) -> Catalog:
     ids, names, drag, radiation, sets = archive.objects()
     catalog = Catalog(ids, names, epochs, states, cd_area_over_mass=drag, cr_area_over_mass=radiation, **more)
-    catalog._sets = sets
+    catalog._sets, catalog._from_file = sets, True
     return catalog
 
 
@@ -169,7 +170,7 @@ def _last_states(archive: _Archive, path: Path) -> tuple[Catalog, Any]:
     epochs = parse_date(str(archive["epoch"]), "epoch") + ends if archive["epoch"] else None
     forces = _forces(archive, path)
     delayed = [force._delayed(-ends.max()) for force in forces]
-    if not epochs and ends.min() < ends.max() and list(map(repr, delayed)) != list(map(repr, forces)):
+    if not epochs and ends.min() < ends.max() and any(force._breaks() for force in forces):
         raise ValueError("its orbits end at different times and have no dates, so its burns cannot keep theirs")
     warn_of_skipped(skipped)
     catalog = _catalog(archive, epochs, states, skipped=skipped, forces=[force._unfilled() for force in delayed])
@@ -202,6 +203,11 @@ def read_archive(path: Path, every_time: bool = False) -> Catalog:
         forces = None if archive.get("forces") is None else _forces(archive, path)
         catalog = _catalog(archive, epochs, archive["states"], covariances=archive.get("covariances"), forces=forces)
         catalog.rms = None if rms is None else catalog._column(rms, "its rms")
+        if archive.get(BURNS) is not None:
+            burns, lost = restored_forces(stored_forces(archive, BURNS), archive.objects())
+            if lost:
+                raise ValueError(f"of its manoeuvres, {'; '.join(lost)}")
+            catalog._burns, catalog._burns_origin = tuple(burns), catalog._latest()
         return catalog._about(archive.get("mu"))
 
 

@@ -12,11 +12,13 @@ from ..._earth.body import EARTH
 from ..._earth.dates import Instant
 from ..._earth.frames import to_gcrf
 from ..._model.axes import on_both_vectors, rtn_axes
+from ..._model.burn import Burn
 from ..._model.catalog import Catalog, Skipped
 from ..._model.covariance import is_definite, square_root
 from ..._model.element_sets import EPOCH
 from ..._model.track import Track
 from ..._support.checks import Floats
+from ..._support.slips import FAR, FAST, METRES
 from ..._support.warning import warn
 
 Date = tuple[float, float, bool]
@@ -44,6 +46,7 @@ class Record(NamedTuple):
     covariance: tuple[str, Floats] | None = None  # with its frame, which may also be one of LOCAL_FRAMES
     elements: tuple[float, ...] | None = None  # the `MeanElements` that the state is from
     track: Callable[[], Track] | None = None  # reads the positions that the file gives beside this one
+    burns: tuple[Burn, ...] = ()
 
 
 class Unreadable(ValueError):
@@ -134,6 +137,7 @@ def _catalog(columns: Any, skipped: list[Skipped]) -> Catalog:
         cr_area_over_mass=columns.cr_area_over_mass,
         covariances=covariances,
     )
+    catalog._from_file = True
     if any(columns.elements):
         catalog._sets = np.c_[[given or (math.nan,) * EPOCH for given in columns.elements], epochs.seconds()]
         catalog._sets[np.isnan(catalog._sets[:, 0])] = math.nan
@@ -143,20 +147,25 @@ def _catalog(columns: Any, skipped: list[Skipped]) -> Catalog:
 
 
 class Collector:
-    def __init__(self, file: str, accept_bad_checksums: bool, positions_suffice: bool = False) -> None:
+    def __init__(
+        self, file: str, accept_bad_checksums: bool, positions_suffice: bool = False, maneuvers: bool = False
+    ) -> None:
+        self.maneuvers = maneuvers
         self.file, self.accept_bad_checksums, self.positions_suffice = file, accept_bad_checksums, positions_suffice
         self.records: list[tuple[Any, ...]] = []
         self.skipped: list[Skipped] = []
         self.notes: list[Skipped] = []  # about entries that were kept
         self._faults_in_a_row = 0
 
-    def add(self, record: Record) -> None:
+    def add(self, record: Record, line: int = 0) -> None:
         x, y, z, vx, vy, vz = record.state
         speed = 0.0 if self.positions_suffice and math.isnan(vx) else math.hypot(vx, vy, vz)
         if not (0 < math.hypot(x, y, z) < _FARTHEST and speed < _FASTEST):
             raise ValueError("the state is at the centre, or beyond any orbit's distance or speed")
         if max(len(record.name), len(str(record.id))) > _LONGEST_NAME:
             raise ValueError(f"the name or id is longer than {_LONGEST_NAME} characters")
+        if speed > FAST or max(abs(x), abs(y), abs(z)) > FAR:
+            self.note(line, f"the state looks {METRES}")
         self.records.append(tuple(record))  # the garbage collector stops visiting a plain tuple
         self.went_well()
 
@@ -186,6 +195,9 @@ class Collector:
             warn(
                 "; ".join(texts[:_MOST_NOTES]) + f"; and {len(texts) - _MOST_NOTES:,} more" * (len(texts) > _MOST_NOTES)
             )
+
+    def burns(self) -> list[tuple[Burn, ...]]:
+        return [record[-1] for record in self.records]
 
     def catalog(self) -> Catalog:
         self.skipped.sort(key=lambda entry: entry.line)

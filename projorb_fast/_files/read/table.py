@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ... import classical
-from ..._earth.body import EARTH
 from ..._earth.dates import calendar_seconds
-from ..._mathematics.kepler import advance
 from ..._support.checks import Floats
+from ..._support.slips import DEGREES, FAR, FAST, like_degrees
+from ..._support.warning import held_warnings
 from .ccsds import MEAN_KEYS
 from .columns import CARTESIAN, UTC_NAMES, Column, normalised, read_header
 from .doubts import remark_doubt, unused_column_doubt
@@ -111,7 +111,7 @@ def _record(cells: dict[str, str], columns: dict[str, Column], six: tuple[str, .
 
 def _check_units(numbers: Floats, columns: list[Column], header: Header, collector: Collector) -> None:
     """Lengths and speeds with no unit are taken for km, out loud, unless they look like metres."""
-    limits = [2e6] * 3 + [100.0] * 3
+    limits = [FAR] * 3 + [FAST] * 3
     bare = [k for k, column in enumerate(columns) if not column.unit]
     if not bare:
         return
@@ -126,11 +126,8 @@ def _check_units(numbers: Floats, columns: list[Column], header: Header, collect
 def _states(numbers: Floats, six: tuple[str, ...]) -> Floats:
     if "x" in six:
         return np.c_[numbers, np.full((len(numbers), 6 - len(six)), np.nan)]
-    with np.errstate(all="ignore"):
-        if six[5] == "nu":
-            return classical.to_cartesian(numbers)
-        seconds = numbers[:, 5] * np.sqrt(np.abs(numbers[:, 0]) ** 3 / EARTH.mu)
-        return advance(classical.to_cartesian(numbers * [1, 1, 1, 1, 1, 0]), seconds, EARTH.mu)
+    with np.errstate(all="ignore"), held_warnings():  # the reader has its own, with the line
+        return classical.to_cartesian(numbers, mean_anomaly=six[5] != "nu")
 
 
 def _doubts(
@@ -193,11 +190,16 @@ def read_table(text: str, header: Header, collector: Collector) -> None:
         collector.note(table[-1][0], CUT)
     numbers = np.array([record.state for _, record in found])
     _check_units(numbers, [columns[quantity] for quantity in (six if "x" in six else six[:1])], header, collector)
+    if "i" in six and columns["i"].scale == 1:
+        for row in np.flatnonzero(like_degrees(numbers[:, 2])).tolist():
+            collector.note(
+                found[row][0], f"an inclination of {numbers[row, 2]:g} {DEGREES} in {columns['i'].label[:40]}"
+            )
     for (line, record), state in zip(found, _states(numbers, six).tolist(), strict=True):
         try:
             if math.isnan(sum(state[: len(six)])):
                 raise ValueError("a, e and the anomaly fit no conic; a hyperbola has a < 0 and e > 1")
-            collector.add(record._replace(state=state))
+            collector.add(record._replace(state=state), line)
         except ValueError as error:
             collector.skip(line, error)
 

@@ -14,6 +14,12 @@ _FRAMES |= {
     "TRUEOFDATE": "tod",
     "TEMEOFDATE": "teme",
 }
+LOCAL_AXES = {
+    name + suffix: turning + frame
+    for frame, names in (("rtn", ("RTN", "RSW", "QSW", "RIC", "UVW")), ("tnw", ("TNW",)))
+    for name in names
+    for suffix, turning in (("", ""), ("_INERTIAL", ""), ("_ROTATING", "turning "))
+}
 _EPHEMERIS_TYPES = {
     1: "SGP",
     2: "SGP4 with no deep-space terms",

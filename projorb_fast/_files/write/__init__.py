@@ -11,7 +11,7 @@ from .npz import write_npz
 from .oem import check_oem, is_our_oem, write_oem, write_oem_folder
 from .parquet import write_parquet
 
-# Each writer, with the bytes that it takes for a state and for a geodetic place.
+# Each writer, with the bytes that it takes for a state and for each three further numbers.
 _WRITERS = {
     ".npz": (write_npz, 48, 48),
     ".csv": (write_csv, 175, 55),
@@ -29,8 +29,8 @@ def check_output(path: Path, suffixes: tuple[str, ...] = SUFFIXES) -> None:
 
 
 def expected_bytes(suffix: str, stream: Stream) -> int:
-    _, state_bytes, place_bytes = _WRITERS[suffix]
-    return stream.time_count * (8 + len(stream) * (state_bytes + place_bytes * stream.geodetic))
+    _, state_bytes, more_bytes = _WRITERS[suffix]
+    return stream.time_count * (8 + len(stream) * (state_bytes + more_bytes * (len(stream.columns) - 6) // 3))
 
 
 def write(path: Path, stream: Stream) -> None:
@@ -39,6 +39,8 @@ def write(path: Path, stream: Stream) -> None:
     writer = _WRITERS[path.suffix.lower()][0]
     require_disk(expected_bytes(path.suffix.lower(), stream), path)
     if writer is write_oem:
+        if stream.elements:
+            raise ValueError("an OEM has no place for elements; write .npz, .csv or .parquet")
         check_oem(stream)
     if writer is write_oem and len(stream) != 1:
         with atomic_folder(path, is_our_oem) as folder, closing(stream):

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._earth.frames import geodetic
 from ..._model.archive import FORMAT_VERSION, PROPAGATION, description
+from ..._model.columns import classical_elements
 from ..._model.stream import Stream
 from ..._support.checks import Floats
 
@@ -38,18 +39,21 @@ def write_npz(file: BinaryIO, stream: Stream) -> None:
 
     def states() -> Iterator[Floats]:
         for chunk in stream:
+            # An archive takes one member at a time.
             if stream.geodetic:
-                spool.write(geodetic(chunk.states).data)  # an archive takes one member at a time
+                spool.write(geodetic(chunk.states).data)
+            elif stream.elements:
+                spool.write(classical_elements(chunk.states, setup.body.mu).data)
             yield chunk.states
 
     with zipfile.ZipFile(file, "w") as archive, TemporaryFile(dir=Path(file.name).parent) as spool:
         _add_pieces(archive, "times", (count,) if stream.shares_times else (len(stream), count), stream.times())
         _add_pieces(archive, "states", (len(stream), count, 6), states())
-        if stream.geodetic:
+        if stream.geodetic or stream.elements:
             spool.seek(0)
-            _add_pieces(
-                archive, "geodetic", (len(stream), count, 3), map(np.frombuffer, iter(lambda: spool.read(1 << 24), b""))
-            )
+            name, width = ("geodetic", 3) if stream.geodetic else ("classical", 6)
+            pieces = map(np.frombuffer, iter(lambda: spool.read(1 << 24), b""))
+            _add_pieces(archive, name, (len(stream), count, width), pieces)
         _add_arrays(archive, description(PROPAGATION, setup, stream.frame, FORMAT_VERSION) | setup.forces)
         _add_arrays(archive, stream.objects._asdict() | stream.outcome._asdict())
         if stream.stm is not None:

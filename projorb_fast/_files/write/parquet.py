@@ -10,7 +10,6 @@ from ..._model.archive import PROPAGATION, TABLE_VERSION, description
 from ..._model.status import Status, failure_counts
 from ..._model.stream import Chunk, Stream
 from ..._support.extras import extra
-from .columns import PLACE, STATE, places
 
 
 def _table(stream: Stream, chunk: Chunk) -> Any:
@@ -23,15 +22,14 @@ def _table(stream: Stream, chunk: Chunk) -> Any:
     }
     if stream.setup.epoch:
         # A timestamp cannot name a leap second, and a blank is better than the wrong second.
-        when = stream.setup.epoch + times
+        when = stream.setup.epoch.after(times)
         dates, leap = (np.tile(a, count) for a in (when.datetime64().astype("datetime64[us]"), when.in_leap_second()))
         columns["utc"] = arrow.array(dates, arrow.timestamp("us", "UTC"), mask=leap)
     flat = states.reshape(-1, 6)
-    columns |= zip(STATE, flat.T, strict=True)
-    if stream.geodetic:
-        columns |= zip(PLACE, places(flat).T, strict=True)
+    columns |= zip(stream.columns, stream.numbers(flat).T, strict=True)
     codes = np.where(np.isnan(flat[:, 0]), stream.outcome.status[rows][owner], 0).astype(np.int8)
     columns["status"] = arrow.DictionaryArray.from_arrays(codes, [status.name for status in Status])
+    columns["stop_time_s"] = arrow.array(stream.outcome.stop_time[rows][owner], mask=codes == 0)
     about = {
         name: np.asarray(value).tolist()
         for name, value in description(PROPAGATION, stream.setup, stream.frame, TABLE_VERSION).items()
@@ -50,13 +48,14 @@ def write_parquet(file: BinaryIO, stream: Stream) -> None:
         for chunk in stream:
             writer.write_table(_table(stream, chunk))
         failures = {cause.name: count for cause, count in failure_counts(stream.outcome.status).items()}
-        writer.add_key_value_metadata({"failures": json.dumps(failures)})
+        status, stop_time, _ = stream.outcome
+        stops = [[int(row), int(status[row]), stop_time[row]] for row in np.flatnonzero(status)]
+        writer.add_key_value_metadata({"failures": json.dumps(failures), "stops": json.dumps(stops)})
 
 
-def stored_failures(path: Path) -> dict[Status, int] | None:
-    """None unless the file is there and whole."""
+def stored_stops(path: Path) -> list[tuple[int, int, float]] | None:
+    """The row, the status and the time of each object that stopped. None unless the file is there and whole."""
     try:
-        text = extra("pyarrow.parquet", "Parquet").read_metadata(path).metadata[b"failures"]
+        return json.loads(extra("pyarrow.parquet", "Parquet").read_metadata(path).metadata[b"stops"])
     except (OSError, ValueError, KeyError, TypeError):
         return None
-    return {Status[name]: count for name, count in json.loads(text).items()}

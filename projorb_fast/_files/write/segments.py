@@ -44,7 +44,8 @@ def _stretches(stream: Stream, chunk: Chunk, before: float | None) -> Iterator[t
     apart = gaps > max(_SAME_DATE, 1e-4 * np.median(gaps[1:]) if len(gaps) > 2 else 0.0)
     times, places = times[apart], places[apart]
     start, burns = times[0] if before is None else before, stream.burns
-    breaks = burns.times[(burns.times >= start) & (burns.times < times[-1])] if burns else np.empty(0)
+    breaks = burns.times(chunk.rows) if burns else np.empty(0)
+    breaks = breaks[(breaks >= start) & (breaks < times[-1])]
     if not (burns and len(breaks)):
         new = times > start + _SAME_DATE if before is not None else slice(None)
         yield before is None, times[new], chunk.states[:, places[new]]
@@ -63,13 +64,22 @@ def _stretches(stream: Stream, chunk: Chunk, before: float | None) -> Iterator[t
         yield opens, own, states
 
 
+def _with_like_burns(stream: Stream) -> Iterator[Chunk]:
+    for chunk in stream.in_order():
+        if stream.burns and not stream.burns.shared:
+            for row, states in enumerate(chunk.states, chunk.rows.start):
+                yield Chunk(slice(row, row + 1), chunk.times, states[None])
+        else:
+            yield chunk
+
+
 def smooth_runs(stream: Stream) -> Iterator[Run]:
     """In order of object and time, without the times at which an orbit had ended."""
     assert stream.setup.epoch is not None
     rows, before, opening = None, None, False
-    for chunk in stream.in_order():
+    for chunk in _with_like_burns(stream):
         stretches = list(_stretches(stream, chunk, before if chunk.rows == rows else None))
-        dates = [(stream.setup.epoch + times).iso() for _, times, _ in stretches]
+        dates = [stream.setup.epoch.after(times).iso() for _, times, _ in stretches]
         for place, row in enumerate(range(chunk.rows.start, chunk.rows.stop)):
             for (opens, _, states), own in zip(stretches, dates, strict=True):
                 known, opening = ~np.isnan(states[place, :, 0]), opening or opens
