@@ -49,7 +49,7 @@ def propagate(
 
     from .._earth.times import one_time
     from .._files.write import SUFFIXES, write
-    from .._model.catalog import Objects
+    from .._model.objects import Objects
     from .._plots import saved
     from .._propagate.figure import propagation_figure
     from .._propagate.parts import write_parts

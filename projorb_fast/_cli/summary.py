@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .._earth.dates import Instant
-    from .._model.catalog import Catalog, Objects
+    from .._model.catalog import Catalog
+    from .._model.objects import Objects
 
 _MOST_LISTED, _OLD_DAYS = 8, 7
 

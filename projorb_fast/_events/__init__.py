@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from .._earth.body import need_date
 from .._earth.times import durations
-from .._model.catalog import Catalog, Objects
+from .._model.catalog import Catalog
+from .._model.objects import Objects
 from .._model.status import Outcome, warn_of_stops
 from .._run.job import Job
 from .._run.parallel import in_parts

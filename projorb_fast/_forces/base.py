@@ -16,7 +16,8 @@ from projorb_kernels.forces.base import Force as Kernel
 from .._earth.body import Body, need_date
 from .._earth.dates import Instant
 from .._earth.frames import true_pole
-from .._model.catalog import Catalog, Objects
+from .._model.catalog import Catalog
+from .._model.objects import Objects
 from .._model.setup import PER_ORBIT
 from .._support.checks import Floats, finite, floats, number
 

@@ -21,6 +21,7 @@ from .archive import BURNS, CATALOG, force_members, heading
 from .choosing import rows_at, rows_named
 from .columns import STATE
 from .element_sets import EPOCH
+from .objects import Objects
 
 _COLUMNS = (
     "ids",
@@ -45,32 +46,6 @@ class Skipped(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.file}{f', line {self.line}' if self.line else ''}: {self.reason}"
-
-
-class Objects(NamedTuple):
-    """What an output keeps of each object, beside its states."""
-
-    ids: Any
-    names: Any
-    cd_area_over_mass: Floats
-    cr_area_over_mass: Floats
-    element_sets: Floats  # (n, COLUMNS), or (n, 0) if no object has one
-
-    @staticmethod
-    def of(catalog: Catalog) -> Objects:
-        columns = catalog.ids, catalog.names, catalog.cd_area_over_mass, catalog.cr_area_over_mass, catalog._sets
-        return Objects._make(column.copy() for column in columns)
-
-    def part(self, rows: Any) -> Objects:
-        return Objects._make(column[rows] for column in self)
-
-    def label(self, row: int) -> str:
-        return f"{self.ids[row]} {self.names[row]}".strip()
-
-    @staticmethod
-    def numbered(count: int) -> Objects:
-        unknown = np.full(count, np.nan)
-        return Objects(np.arange(count), np.full(count, ""), unknown, unknown, np.empty((count, 0)))
 
 
 def _instants(epochs: Any) -> Instant:

@@ -9,8 +9,8 @@ from .._earth.dates import Instant
 from .._earth.times import dates_of
 from .._support.checks import Floats
 from .._support.data_frame import data_frame
-from .catalog import Objects
 from .columns import STATE
+from .objects import Objects
 from .status import NAMES
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from .._earth.body import need_date
 from .._earth.frames import from_gcrf
 from .._support.checks import Floats
-from .catalog import Objects
 from .columns import ELEMENTS, PLACE, STATE, element_columns, places
+from .objects import Objects
 from .setup import Setup
 from .status import Outcome
 

@@ -13,7 +13,8 @@ from projorb_kernels.integrators.layout import Record
 
 from .._earth.body import EARTH, Body
 from .._forces.base import Force
-from .._model.catalog import Catalog, Objects
+from .._model.catalog import Catalog
+from .._model.objects import Objects
 from .._model.status import Status, warn_of_stops
 from .._run.engine import integrate, unsort
 from .._run.job import DEFAULT_FORCES, DEFAULT_MAX_STEPS, DEFAULT_TOL, check_times, make_job

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model.catalog import Objects
+from .._model.objects import Objects
 from .._model.stream import Stored
 from .._plots.orbits import Path, orbits_figure
 from .._run.engine import solve

@@ -14,9 +14,9 @@ from .._earth.frames import FRAMES, from_gcrf, geodetic
 from .._earth.times import dates_of
 from .._files.read.npz import read_propagation, restored_forces
 from .._files.write import write
-from .._model.catalog import Objects
 from .._model.choosing import rows_at, rows_named
 from .._model.columns import classical_elements
+from .._model.objects import Objects
 from .._model.setup import Setup
 from .._model.status import Outcome, Status
 from .._model.stream import Burns, Stored

@@ -17,7 +17,8 @@ from .._earth.times import seconds_from
 from .._forces.base import Force, check_forces, fit_to_orbits, without_weather
 from .._forces.gravity import J2
 from .._model.archive import force_members
-from .._model.catalog import Catalog, Objects
+from .._model.catalog import Catalog
+from .._model.objects import Objects
 from .._model.setup import Setup
 from .._support.checks import Floats, choice, floats, number, whole_number
 from .._support.slips import warn_of_metres

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._forces.base import break_times
 from .._model import stream
-from .._model.catalog import Objects
+from .._model.objects import Objects
 from .._model.status import Outcome
 from .._model.stream import Burns, Chunk, Stream
 from .._support.checks import Floats

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._model.axes import rtn_axes
-from .._model.catalog import Catalog, Objects
+from .._model.catalog import Catalog
+from .._model.objects import Objects
 from .._model.status import Outcome, warn_of_stops
 from .._run.job import Job
 from .._run.parallel import in_parts

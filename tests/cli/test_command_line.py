@@ -10,7 +10,7 @@ import pytest
 import projorb_fast as po
 from projorb_fast._files.write import write
 from projorb_fast._model import stream
-from projorb_fast._model.catalog import Objects
+from projorb_fast._model.objects import Objects
 from projorb_fast._run.job import make_job
 from projorb_fast._run.running import Grid, Running
 from support import EXAMPLE, projorb, python

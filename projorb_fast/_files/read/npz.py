@@ -19,8 +19,9 @@ from ..._earth.dates import Instant, parse_date
 from ..._earth.frames import to_gcrf
 from ..._forces.text import restored_force
 from ..._model.archive import BURNS, CATALOG, PROPAGATION, check_kind, described_setup, stored_forces
-from ..._model.catalog import Catalog, Objects, Skipped
+from ..._model.catalog import Catalog, Skipped
 from ..._model.element_sets import COLUMNS
+from ..._model.objects import Objects
 from ..._model.setup import PER_ORBIT
 from ..._model.status import Outcome, Status
 from ..._model.stream import Stored
