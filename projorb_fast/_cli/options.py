@@ -27,8 +27,10 @@ class Duration(click.ParamType):
         self.positive, self.or_date = positive, or_date
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
-        if self.or_date and re.match(r"\s*\d{4}-\d", str(value)):
+        if self.or_date and re.match(r"\s*(\d{4}-|\d{8}T)\d", str(value)):
             return str(value)
+        if self.or_date and re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", str(value)):
+            click.echo(f"warning: {value} is taken for seconds; write a date with hyphens", err=True)
         if (seconds := duration_seconds(re.sub(r"(?<=[\d.])\s*$", "s", str(value)))) is None:
             self.fail(f"{value!r} is not a duration such as 30s, 5min, 1.5h, 7d or 1y", param, ctx)
         if self.positive and seconds <= 0:

@@ -32,7 +32,12 @@ def _table(found: Any) -> list[str]:
 @span_option
 @epoch_option
 @click.option("--within", metavar="DISTANCE", required=True, callback=_kilometres, help="The largest miss: 5km, 200m.")
-@click.option("--primary", metavar="ID|NAME", multiple=True, help="Only approaches to this object. May be repeated.")
+@click.option(
+    "--primary",
+    metavar="ID|NAME",
+    multiple=True,
+    help="Only approaches to this object, which must be among any --object. May be repeated.",
+)
 @search_options
 def screen(span: Any, within: float, primary: tuple[str, ...], **options: Any) -> None:
     """Find the close approaches among the objects in FILE. Misses from element sets are good only to kilometres."""

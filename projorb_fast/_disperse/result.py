@@ -38,7 +38,10 @@ class Dispersion(Statistics):
     def to_pandas(self) -> Any:
         """A DataFrame with a row for each time, and the columns of the command's .csv."""
         columns = {name: np.ravel(column) for name, column in dispersion_columns(self)}
-        return data_frame({"time_s": columns["time_s"], "utc": np.ravel(self.dates)} | columns)
+        table = data_frame({"time_s": columns["time_s"], "utc": np.ravel(self.dates)} | columns)
+        levels, times = self.percentile_levels.tolist(), self.impact_time_percentiles.tolist()
+        table.attrs = {"impact_time_percentiles": dict(zip(levels, times, strict=True))}
+        return table
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure of the three sigmas and of the cloud, saved if `path` is given."""

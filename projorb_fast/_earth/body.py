@@ -54,5 +54,5 @@ def need_date(epoch: Instant | None, body: Body, what: str) -> Instant:
     if epoch is None and not is_earth(body):
         refuse_dates(what)
     if epoch is None:
-        raise ValueError(f'{what} needs a date: pass that of time 0, as in epoch="2026-03-20T12:00" or --epoch')
+        raise ValueError(f'{what} needs a date for time 0: pass it, as in epoch="2026-03-20T12:00" or --epoch')
     return epoch

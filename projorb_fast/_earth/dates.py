@@ -170,6 +170,16 @@ def calendar_seconds(text: str, system: str = "UTC") -> tuple[float, float, bool
     return whole, float(f"0.{fraction}"), leap
 
 
+def _extended(text: str) -> str:
+    """ISO 8601's forms with no marks or no minutes, as the usual one. Eight digits alone could be seconds."""
+    text = re.sub(
+        r"^\s*(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)?",
+        lambda m: f"{m[1]}-{m[2]}-{m[3]}T{m[4]}:{m[5]}:{m[6] or '00'}",
+        text,
+    )
+    return re.sub(r"(?<=\dT\d\d)(?=$|[Z+-])", ":00", text)
+
+
 def is_astropy_duration(value: Any) -> bool:
     return "sec" in getattr(value, "FORMATS", ())
 
@@ -195,6 +205,6 @@ def parse_date(value: Any, name: str) -> Instant:
     if not isinstance(value, str):
         raise TypeError(f"{name} must be ISO text, a datetime or a datetime64, not {type(value).__name__}")
     try:
-        return Instant.from_utc(*calendar_seconds(value))
+        return Instant.from_utc(*calendar_seconds(_extended(value)))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None

@@ -42,6 +42,9 @@ def _of_items(items: Any, name: str) -> Floats | Instant:
 
 def read_times(value: Any, name: str) -> Floats | Instant:
     """SI seconds, or dates, in the value's own shape. A date with no zone is UTC."""
+    if getattr(getattr(value, "dtype", None), "tz", None):
+        zoned = value.data if hasattr(value, "dims") else value  # xarray holds one of pandas' arrays
+        value = zoned.to_numpy(dtype=zoned.dtype.base)  # which gives UTC
     with suppress(TypeError):
         return floats(value, name)
     if isinstance(value, Instant):
@@ -65,8 +68,6 @@ def read_times(value: Any, name: str) -> Floats | Instant:
         return parse_date(value, name)
     if isinstance(value, list | tuple):
         return _of_items(value, name)
-    if getattr(getattr(value, "dtype", None), "tz", None):
-        value = value.to_numpy(dtype=value.dtype.base)  # pandas gives UTC
     if (array := np.asarray(value)).dtype.kind in "mM":
         return _of_array(array, name)
     if array.dtype.kind in "UO" and (array.ndim or isinstance(value, np.ndarray)):
@@ -78,7 +79,7 @@ def seconds_from(epoch: Instant | None, body: Body, value: Any, name: str) -> Fl
     """Finite seconds from the epoch, of whatever `read_times` takes."""
     times = read_times(value, name)
     if isinstance(times, Instant):
-        times = times - need_date(epoch, body, f"a date in {name}")
+        times = times - need_date(epoch, body, f"{name}, given as a date,")
     return finite(times, name)
 
 

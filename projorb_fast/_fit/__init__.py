@@ -88,7 +88,7 @@ def _fitted_catalog(latest: Catalog, job: Job, x: Floats, solution: Solution, da
         **{name: getattr(latest, name) for name in COEFFICIENTS.values()} | found,
     )
     fitted.forces = [force._unfilled() for force in job.forces]
-    fitted.rms, fitted._origin = np.where(good, solution.rms, np.nan), job.epoch
+    fitted.rms, fitted._origin, fitted._burns_origin = np.where(good, solution.rms, np.nan), job.epoch, job.epoch
     if "cd_area_over_mass" not in found:
         # `Drag()` still needs them to read B*. With no date, they no longer pass for the source of the states.
         fitted._sets = latest._sets.copy()
@@ -114,6 +114,14 @@ def _warn_of(solution: Solution) -> None:
         )
     if notes:
         warn("; ".join(notes))
+
+
+def _warn_of_lost_burns(catalog: Catalog, objects: list[Any]) -> None:
+    if not catalog._burns:
+        return
+    times = np.transpose([burn._breaks()[0] for burn in catalog._burns])
+    if lost := sum(not np.isin(times[rows], [*times[rows[-1]], np.inf]).all() for rows in objects):
+        warn(f"{lost:,} objects have manoeuvres that their last message does not list; only its own are kept")
 
 
 def fit(
@@ -151,6 +159,7 @@ def fit(
     options = {"epoch": epoch, "threads": threads, "executor": executor, "max_steps": _MOST_STEPS}
     objects = rows_by_object(catalog)
     job, x = _starting_job(catalog, objects, forces, options | ({} if tol is None else {"tol": tol}))
+    _warn_of_lost_burns(catalog, objects)
     lasts = np.array([rows[-1] for rows in objects], int)
     solution, dates, done = Solution.failed(x[lasts], Cause.HAD_TOO_LITTLE_DATA), catalog._instants[lasts], 0
     outside = without_weather(job.forces, dates)

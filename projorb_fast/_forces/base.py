@@ -60,6 +60,8 @@ class Force:
     _pushes: ClassVar[bool] = False
     """Whether it may change an orbit's period by any amount."""
     _tide_system: str | None = None
+    _from_file = False
+    """Whether it is a file's manoeuvre, which stays with its objects whatever other forces they are given."""
     _per_orbit: ClassVar[dict[str, int]] = {}
     """Fields that may have a leading axis of orbits, each with its number of axes without one."""
 

@@ -17,11 +17,28 @@ from .._support.warning import warn
 from .base import Force, Scene, Term, per_orbit
 
 _FRAMES = ("rtn", "tnw", "inertial")
+_NEVER = "never"  # among dates
 _UNSTATED = float("-inf")  # told by its identity from one that is passed
+
+
+def _is_never(time: Any) -> bool:
+    return time is None or (isinstance(time, float | str) and time in (math.inf, _NEVER)) or str(time) == "NaT"
+
+
+def _seconds(dates: Any, epoch: Instant | None, body: Body, name: str) -> Floats:
+    seconds, known = np.full(np.shape(dates), math.inf), np.not_equal(dates, _NEVER)
+    seconds[known] = seconds_from(epoch, body, np.asarray(dates)[known], name)
+    return seconds
 
 
 def _time(value: Any, name: str, unbounded: float | None = None) -> Any:
     """Seconds, or a date as UTC text; one, or one per orbit."""
+    plain = isinstance(value, str) or (isinstance(value, np.ndarray) and value.dtype.kind == "f")
+    if not plain and np.iterable(value) and any(never := [_is_never(item) for item in value]):
+        rest = _time([item for item, blank in zip(value, never, strict=True) if not blank], name)
+        filled = np.full(len(never), _NEVER if _is_date(rest) else math.inf, rest.dtype)
+        filled[~np.array(never)] = rest
+        return filled
     times = read_times(value, name)
     if isinstance(times, Instant):
         times = times.iso().astype(str)
@@ -38,6 +55,7 @@ def _is_date(time: Any) -> bool:
 
 class _Burn(Force):
     _times: ClassVar[tuple[str, ...]]
+    _was_dated = False
 
     def _breaks(self) -> list[Any]:
         times = (getattr(self, name) for name in self._times)
@@ -48,15 +66,27 @@ class _Burn(Force):
 
     def _delayed(self, seconds: Any) -> Force:
         times = {name: getattr(self, name) + seconds for name in self._times}
-        return self._with(**{name: time if np.ndim(time) else float(time) for name, time in times.items()})
+        return self._with(_was_dated=False, **{name: t if np.ndim(t) else float(t) for name, t in times.items()})
 
     def _from_epoch(self, epoch: Instant | None, body: Body) -> Force:
         if not (dated := [name for name in self._times if _is_date(getattr(self, name))]):
             return self
         need_date(epoch, body, f"a dated {type(self).__name__}")
-        return self._with(**{name: seconds_from(epoch, body, getattr(self, name), name) for name in dated})._delayed(
-            0.0
-        )
+        timed = self._with(**{name: _seconds(getattr(self, name), epoch, body, name) for name in dated})
+        return timed._delayed(0.0)._with(_was_dated=True)
+
+    def _terms(self, scene: Scene) -> list[Term]:
+        # A wrong year or zone would otherwise pass as a run with no burn.
+        if self._was_dated and np.min(scene.starts) == scene.span[0] > np.max(getattr(self, self._times[-1])):
+            warn(f"the {type(self).__name__}'s date is before the states' own, so they are taken to hold it already")
+        return super()._terms(scene)
+
+    def _arrays(self) -> dict[str, Any]:
+        return super()._arrays() | ({"from_file": True} if self._from_file else {})
+
+    @classmethod
+    def _rebuilt(cls, *arguments: Any, from_file: bool = False, **named: Any) -> Force:
+        return cls(*arguments, **named)._with(_from_file=bool(from_file))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,7 +156,7 @@ class Thrust(_Burn):
 class Impulse(_Burn):
     """A change of velocity `dv` in km/s, (3,) or (n, 3), at `time`. The state at that very time is from before it.
 
-    `time` is a date, or seconds or a duration from the epoch; one, or (n,) with infinity for an orbit that has no burn.
+    `time` is a date, or seconds or a duration from the epoch; one, or (n,) with None or infinity for no burn.
     `frame` is "rtn" (radial, transverse, normal), "tnw" (along the velocity, across it towards the inside of the
     orbit, normal) or "inertial". The axes are those from before the burn.
     """

@@ -48,18 +48,18 @@ class Skipped(NamedTuple):
         return f"{self.file}{f', line {self.line}' if self.line else ''}: {self.reason}"
 
 
-def _instants(epochs: Any) -> Instant:
+def _instants(epochs: Any, count: int) -> Instant:
     if not isinstance(dates := read_times(epochs, "epochs"), Instant):
         if dates.size:
             raise TypeError("epochs must be ISO text, datetimes or datetime64, not numbers or durations")
         dates = Instant(dates, dates)
-    return Instant(np.atleast_1d(dates.whole), np.atleast_1d(dates.fraction))
+    return dates if np.ndim(dates.whole) else dates + np.zeros(count)
 
 
 class Catalog:
     """Objects to propagate: `ids` (n,), `names` (n,), `epochs` (n,) and GCRF `states` (n, 6) in km and km/s.
 
-    With `epochs=None` the states have no date, and are at time 0 like a plain array.
+    `epochs` may be one date for all. With None the states have no date, and are at time 0 like a plain array.
     `cd_area_over_mass` and `cr_area_over_mass` (n,) are in m²/kg, and `covariances` is None or
     (n, 6, 6) in GCRF; each is NaN where unknown. `skipped` lists what the file held but could not be
     used, each with `file`, `line` and `reason`. A row's index, a slice, a mask or a list of rows gives
@@ -83,14 +83,14 @@ class Catalog:
         forces: Any = None,
     ) -> None:
         self._mu: float | None = None
-        self._from_file = False  # whose reader has judged the units
+        self._units_judged = False  # by a file's reader
         self._burns: tuple[Any, ...] = ()  # a file's manoeuvres, which join whatever forces a run has
         self._burns_origin: Instant | None = None
         self.rms: Floats | None = None
         self._tracks: Any = None  # (n,): for each row None, or a function that reads its `Track`
         self.ids, self.names = np.asarray(ids), np.asarray(names, dtype=str)
         self.states, self.skipped = floats(states, "states"), list(skipped)
-        self._instants = None if epochs is None else _instants(epochs)
+        self._instants = None if epochs is None else _instants(epochs, self.ids.size)
         if self.states.ndim != 2 or self.states.shape[1] != 6:
             raise ValueError(f"states must have shape (n, 6), not {self.states.shape}")
         dates = self._instants.whole if self._instants else self.ids
@@ -144,12 +144,20 @@ class Catalog:
                     raise TypeError(f"forces must be None or a list such as [J2()], but it holds {force!r}")
                 force._check_count(len(self))
             forces = tuple(force._from_epoch(self._latest(), EARTH) for force in forces)
+            if burns := tuple(force for force in forces if force._from_file):
+                self._burns, self._burns_origin = burns, self._latest()
+                forces = tuple(force for force in forces if not force._from_file)
         self._forces, self._origin = forces, forces and self._latest()
 
     def _forces_at(self, epoch: Instant | None) -> tuple[Any, ...] | None:
         """With times that count from this epoch."""
         delay = self._origin - epoch if self._origin and epoch else 0.0
         return self._forces and tuple(force._delayed(delay) for force in self._forces)
+
+    @property
+    def maneuvers(self) -> tuple[Any, ...]:
+        """A file's, if they were asked for. They join any forces, and their times count from the latest epoch."""
+        return self._burns_at(self._latest())
 
     def _burns_at(self, epoch: Instant | None) -> tuple[Any, ...]:
         delay = self._burns_origin - epoch if self._burns_origin and epoch else 0.0
@@ -174,7 +182,7 @@ class Catalog:
             raise ValueError(f"cannot write {path}: a catalog's name must end in .npz")
         dates, forces = self._instants, self._forces_at(self._latest())
         members = heading(CATALOG) | Objects.of(self)._asdict() | ({} if forces is None else force_members(forces))
-        members |= force_members(self._burns_at(self._latest()), BURNS) if self._burns else {}
+        members |= force_members(self.maneuvers, BURNS) if self._burns else {}
         members |= {
             "ids": self.ids.astype(str) if self.ids.dtype.hasobject else self.ids,
             "states": self.states,

@@ -44,6 +44,6 @@ class Statistics:
     impact_interval: Floats
     """(m, 2): Wilson's 95% confidence interval of that share."""
     impact_time_percentiles: Floats
-    """(levels,): the times by which those percentages of all the samples are down; NaN if not by the last time."""
+    """(levels,): when, going forward, those percentages of all the samples are down; NaN if not by the end."""
     states: Floats | None
     """(samples, m, 6), with `keep_samples=True`."""

@@ -52,8 +52,13 @@ def _draw_orbits(axes: Any, start: Path, end: Path, radius: float, long: bool) -
             axes.plot(*last[:, :3].T, color=f"C{k}", **{"linestyle": ":"} | _style(end))
     title = "Orbits, inertial" + ": the first revolution, and the last dotted" * long
     axes.set(xlabel="x (km)", ylabel="y (km)", zlabel="z (km)", title=title)
-    axes.set_aspect("equal")
+    limits = np.reshape(axes.get_w_lims(), (3, 2))
+    cube = limits.mean(axis=1)[:, None] + np.ptp(limits, axis=1).max() * np.array([-0.5, 0.5])
+    axes.set(xlim=cube[0], ylim=cube[1], zlim=cube[2], box_aspect=(1, 1, 1))
+    axes.xaxis.labelpad = axes.yaxis.labelpad = 12
     axes.locator_params(nbins=3)
+    axes.tick_params(axis="z", pad=8)
+    axes.zaxis.labelpad = 20
 
 
 def _lowest(states: Floats, heights: Floats, body: Body) -> Floats:
@@ -99,6 +104,7 @@ def orbits_figure(setup: Setup, labels: list[str], total: int, whole: Path, star
     panels = figure.subplot_mosaic(
         "ab\nac" if epoch else "ab", per_subplot_kw={"a": {"projection": "3d"}}, height_ratios=[2, 3] if epoch else None
     )
+    figure.get_layout_engine().set(hspace=0.08, wspace=0.08)
     (times, states), turns = whole, _turns(whole).sum(axis=1) / (2 * np.pi)
     long = bool(turns.max() > _FEW_TURNS)
     _draw_orbits(panels["a"], start if long else whole, end, setup.body.radius, long)

@@ -40,7 +40,10 @@ def propagation_figure(objects: Objects, job: Job, times: Floats) -> Any:
     low, high = (low, high) if low < high else (min(low, 0.0), max(high, 0.0))
     with held_warnings():  # the run itself has given them
         few = job.part(rows)
-        first, last = np.sort(np.clip(lifetimes(few, (low, high), None), low, high)).T
+        lives = lifetimes(few, (min(low, 0.0), max(high, 0.0)), None)
+        # An orbit that ended before the first time is shown from time 0.
+        missed = (lives[:, 1] <= low) | (lives[:, 0] >= high)
+        first, last = np.sort(np.where(missed[:, None], lives, np.clip(lives, low, high))).T
         whole = _path(few, first, last, _POINTS)
         early, late = (_REVOLUTIONS * _periods(whole[1][:, end], job.body.mu) for end in (0, -1))
         start = _path(few, first, np.minimum(first + early, last), _POINTS // 8)

@@ -32,6 +32,7 @@ def long_table(run: Stored) -> Any:
             "time_s": np.broadcast_to(run.all_times, shape).ravel(),
             "utc": np.broadcast_to(dates_of(run.setup.epoch, run.all_times), shape).ravel(),
             **{name: column.ravel() for name, column in _numbers(run).items()},
+            "frame": pandas.Categorical.from_codes(np.zeros(len(owner), np.int8), [_about(run)["frame"]]),
             "status": pandas.Categorical.from_codes(np.where(ended, run.outcome.status[owner], 0), NAMES),
             "stop_time_s": np.where(ended, run.outcome.stop_time[owner], np.nan),
         }
@@ -43,11 +44,11 @@ def long_table(run: Stored) -> Any:
 def dataset(run: Stored) -> Any:
     """Where each orbit has its own times, `time` only counts them, and `utc` and `time_s` have both axes."""
     both, dates = ("orbit", "time"), dates_of(run.setup.epoch, run.all_times)
-    coordinates = {"orbit": run.objects.ids, "name": ("orbit", run.objects.names)}
+    coordinates, seconds = {"orbit": run.objects.ids, "name": ("orbit", run.objects.names.copy())}, run.all_times.copy()
     if run.shares_times:
-        coordinates |= {"time": dates if run.setup.epoch else run.all_times, "time_s": ("time", run.all_times)}
+        coordinates |= {"time": dates if run.setup.epoch else seconds, "time_s": ("time", seconds)}
     else:
-        coordinates |= {"utc": (both, dates), "time_s": (both, run.all_times)}
+        coordinates |= {"utc": (both, dates), "time_s": (both, seconds)}
     variables = {name: (both, column) for name, column in _numbers(run).items()}
-    fates = {"status": ("orbit", NAMES[run.outcome.status]), "stop_time_s": ("orbit", run.outcome.stop_time)}
+    fates = {"status": ("orbit", NAMES[run.outcome.status]), "stop_time_s": ("orbit", run.outcome.stop_time.copy())}
     return extra("xarray", "to_xarray").Dataset(variables | fates, coordinates, _about(run))

@@ -115,7 +115,8 @@ def chosen_forces(orbits: Any, forces: Any, epoch: Instant | None) -> tuple[Forc
     if not isinstance(orbits, Catalog):
         return check_forces(forces)
     carried = forces is DEFAULT_FORCES and orbits._forces is not None
-    return check_forces(orbits._forces_at(epoch) if carried else forces) + orbits._burns_at(epoch)
+    forces = check_forces(orbits._forces_at(epoch) if carried else forces)
+    return forces if any(force._from_file for force in forces) else forces + orbits._burns_at(epoch)
 
 
 def make_job(
@@ -141,7 +142,7 @@ def make_job(
         refuse_dates("an epoch")
     if isinstance(orbits, Catalog) and orbits._mu and abs(body.mu / orbits._mu - 1) > 1e-3:
         raise ValueError(f"these states are from a run about a body with mu = {orbits._mu:g}; pass that as body")
-    if is_earth(body) and not getattr(orbits, "_from_file", False):
+    if is_earth(body) and not getattr(orbits, "_units_judged", False):
         warn_of_metres(states)
     formulation = choice(formulation, "formulation", FORMULATIONS)
     tol = number(tol, "tol")

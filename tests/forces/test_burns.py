@@ -189,7 +189,7 @@ def test_an_opms_manoeuvres(frame, tmp_path):
 def test_a_manoeuvre_that_cannot_be_applied_costs_its_object(block, message, tmp_path):
     with pytest.raises(ValueError, match=message):
         po.read_catalog(opm(tmp_path, block), maneuvers=True)
-    with pytest.warns(po.ProjorbWarning, match="not applied; ask with maneuvers=True"):
+    with pytest.warns(po.ProjorbWarning, match="not applied; read with maneuvers=True"):
         assert len(po.read_catalog(opm(tmp_path, block))) == 1
 
 
@@ -206,3 +206,35 @@ def test_the_transition_matrix_through_a_tnw_rocket():
     above, below = (po.propagate(START + sign * nudges, 600, **options).states for sign in (1, -1))
     expected = (above - below).T / (2 * nudges.diagonal())
     np.testing.assert_allclose(po.propagate(START, 600, stm=True, **options).stm, expected, rtol=1e-5, atol=1e-8)
+
+
+def test_manoeuvres_outlast_a_stored_run_a_fit_and_other_forces(tmp_path):
+    catalog, end = (
+        po.read_catalog(opm(tmp_path, maneuver("04:00:00", 0, "GCRF", [0.1, 0, 0])), maneuvers=True),
+        "2025-06-15T05:00",
+    )
+    expected = exact_kepler(exact_kepler(catalog.states[0], 3600) + np.r_[0, 0, 0, 0.1, 0, 0], 3600)
+    po.propagate(catalog, [0, 300, 600, 900], forces=()).save(tmp_path / "run.npz")
+    for own in (catalog, po.read_catalog(tmp_path / "run.npz", maneuvers=True), po.fit(tmp_path / "run.npz")):
+        for forces in ((), own.maneuvers):
+            assert miss(po.propagate(own, end, forces=forces).states, expected) < 1e-4
+    later = (tmp_path / "sample").read_text().partition("MAN_")[0].replace("T03:00", "T03:01")
+    (tmp_path / "two.opm").write_text((tmp_path / "sample").read_text() + later)
+    with pytest.warns(po.ProjorbWarning) as caught:
+        po.fit(po.read_catalog(tmp_path / "two.opm", maneuvers=True), forces=())
+    assert "their last message does not list" in str(caught[0].message)
+
+
+@pytest.mark.parametrize(
+    "times", [["2025-01-01T00:10", np.inf], [None, "10min"], np.array(["NaT", "2025-01-01T00:10"], "M8[s]")], ids=str
+)
+def test_a_dated_burn_that_one_orbit_never_has(times):
+    ours = po.propagate([LOW, LOW], 600.001, epoch="2025-01-01", forces=[po.Impulse(times, [0, 0, 1], "inertial")])
+    assert sorted(ours.states[:, 5] - exact_kepler(LOW, 600.001)[5]) == pytest.approx([0, 1], abs=1e-6)
+
+
+def test_a_burn_in_the_wrong_year_gets_a_warning():
+    options = {"epoch": "2025-01-01", "forces": [po.Impulse("2024-12-31T23:00", [0, 0, 0.1], "inertial")]}
+    with pytest.warns(po.ProjorbWarning, match="date is before the states' own"):
+        po.propagate(LOW, 600, **options)
+    assert miss(po.propagate(LOW, "-2h", **options).states, exact_kepler(LOW, -7200)) > 1

@@ -80,7 +80,7 @@ def test_the_tables_agree(result, options, tmp_path):
             if table[column].dtype.kind == "f":
                 np.testing.assert_allclose(stored[column], table[column], rtol=1e-14)
             else:
-                assert stored[column].tolist() == table[column].tolist()
+                assert stored.get(column, table.frame).tolist() == table[column].tolist()
     frame = {"geodetic": "itrf"}.get(name := options.get("frame", "gcrf"), name)
     np.testing.assert_array_equal(table.vy_km_s, result.states_in(frame)[..., 4].ravel())
     assert cube.x_km.sel(orbit=900, time="2025-03-20T00:10") == table.x_km[5]
@@ -186,3 +186,9 @@ def test_slips_of_unit(tmp_path):
 
 def test_the_version():
     assert po.__version__ == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+
+
+def test_a_table_from_pandas_keeps_its_frame(tmp_path):
+    result = po.propagate(po.Catalog([1, 2], ["", ""], "2025-03-20", [LOW, -LOW]), 60)
+    result.to_pandas("itrf").to_csv(tmp_path / "a.csv", index=False)
+    np.testing.assert_allclose(po.read_catalog(tmp_path / "a.csv").states, result.states, atol=1e-8)

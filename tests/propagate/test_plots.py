@@ -43,3 +43,9 @@ def test_a_comparisons_ticks_do_not_overlap():
         ]
         boxes = [own.get_window_extent() for own in labels]
         assert (len(boxes) > 1, [box.count_overlaps(boxes) for box in boxes]) == (True, [1] * len(boxes))
+
+
+def test_an_orbit_that_fell_before_the_first_time_is_still_drawn():
+    with pytest.warns(po.ProjorbWarning, match="IMPACT"):
+        heights = po.propagate([6678, 0, 0, 0, 5, 5], [3000, 6000]).plot().axes[1].lines[0].get_ydata()
+    assert heights[[0, -1]] == pytest.approx([300, 0], abs=0.2)

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from astropy import units as u
 from astropy.time import Time, TimeDelta
 
@@ -18,6 +19,8 @@ CATALOG = po.Catalog([1], ["one"], [EPOCH], [LOW])
 ONE = [
     "2025-03-20T01:30",
     "2025-03-20 03:30:00+02:00",
+    "20250320T013000Z",
+    "2025-03-20T07+0530",
     "90min",
     "PT1H30M",
     datetime(2025, 3, 20, 1, 30),
@@ -40,6 +43,7 @@ SEVERAL = [
     np.array([90, -60], "m8[m]"),
     pd.DatetimeIndex(["2025-03-20 10:30", "2025-03-20 08:00"], tz="Asia/Tokyo"),
     pd.Series(pd.DatetimeIndex(["2025-03-20 10:30", "2025-03-20 08:00"], tz="Asia/Tokyo")),
+    xr.DataArray(pd.DatetimeIndex(["2025-03-20 10:30", "2025-03-20 08:00"], tz="Asia/Tokyo")),
     pd.Series(["2025-03-20T01:30", "2025-03-19T23:00"]),
     pd.to_timedelta(["90min", "-1h"]),
     Time(["2025-03-20T01:30:37", "2025-03-19T23:00:37"], scale="tai"),
@@ -102,7 +106,7 @@ def test_a_dated_burn_keeps_its_date_in_a_catalog(tmp_path):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: po.propagate(LOW, "2025-03-20"), "a date in times needs a date"),
+        (lambda: po.propagate(LOW, "2025-03-20"), "times, given as a date, needs a date for time 0"),
         (lambda: po.propagate(CATALOG, [0, "2025-03-20"]), "times mixes dates with seconds"),
         (lambda: po.propagate(CATALOG, "03/04/2025"), "times: .*ISO 8601 date.*nor a duration"),
         (lambda: po.propagate(CATALOG, "P1M"), "nor a duration"),

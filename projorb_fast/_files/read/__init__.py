@@ -66,8 +66,6 @@ def read_catalog(
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, not {type(path).__name__}")
-    if is_archive(Path(path)):
-        return read_archive(Path(path))
     return _read(path, Collector(str(path), accept_bad_checksums, maneuvers=maneuvers), encoding)
 
 
@@ -79,19 +77,24 @@ def read_for_fit(
     maneuvers: bool = False,
 ) -> Catalog:
     """The same, but velocities may be NaN, and a stored run gives its states at every time."""
-    if is_archive(Path(path)):
-        return read_archive(Path(path), every_time=True)
     return _read(path, Collector(str(path), accept_bad_checksums, True, maneuvers), encoding)
 
 
 def _read(path: str | os.PathLike[str], collector: Collector, encoding: str | None) -> Catalog:
+    stored = is_archive(Path(path))
+    catalog = read_archive(Path(path), collector.positions_suffice) if stored else _read_text(path, collector, encoding)
+    if collector.maneuvers and not catalog._burns:
+        warn(f"{path} has no manoeuvres to apply")
+    return catalog
+
+
+def _read_text(path: str | os.PathLike[str], collector: Collector, encoding: str | None) -> Catalog:
     try:
         _read_any(read_text(Path(path), encoding), collector)
     except Unreadable as error:
         collector.skip(error.line, error)
     catalog = collector.catalog()
     if collector.maneuvers and any(burns := collector.burns()) and (origin := catalog._latest()):
-        catalog._burns, catalog._burns_origin = tuple(as_forces(burns, origin)), origin
-    elif collector.maneuvers:
-        warn(f"{path} has no manoeuvres to apply")
+        catalog._burns = tuple(force._with(_from_file=True) for force in as_forces(burns, origin))
+        catalog._burns_origin = origin
     return catalog

@@ -135,7 +135,7 @@ def _collect(message: Message, collector: Collector, track: Callable[[], Track] 
         record = record._replace(burns=read_burns(message, epoch, record.system))
     for block in () if collector.maneuvers else message.maneuvers:
         date = block.values.get("MAN_EPOCH_IGNITION", "no date")[:40]
-        collector.note(block.line, f"the manoeuvre at {date} is not applied; ask with maneuvers=True or --maneuvers")
+        collector.note(block.line, f"the manoeuvre at {date} is not applied; read with maneuvers=True or --maneuvers")
     message.last_line = message.line
     collector.add(record._replace(track=track), message.lines.get("X", message.line))
     for key in _weighty_keys(tuple(message.values)):

@@ -129,7 +129,7 @@ def _opened(path: Path, *kinds: str) -> Iterator[_Archive]:
 def _catalog(archive: _Archive, epochs: Instant | None, states: Floats, **more: Any) -> Catalog:
     ids, names, drag, radiation, sets = archive.objects()
     catalog = Catalog(ids, names, epochs, states, cd_area_over_mass=drag, cr_area_over_mass=radiation, **more)
-    catalog._sets, catalog._from_file = sets, True
+    catalog._sets, catalog._units_judged = sets, True
     return catalog
 
 

@@ -137,7 +137,7 @@ def _catalog(columns: Any, skipped: list[Skipped]) -> Catalog:
         cr_area_over_mass=columns.cr_area_over_mass,
         covariances=covariances,
     )
-    catalog._from_file = True
+    catalog._units_judged = True
     if any(columns.elements):
         catalog._sets = np.c_[[given or (math.nan,) * EPOCH for given in columns.elements], epochs.seconds()]
         catalog._sets[np.isnan(catalog._sets[:, 0])] = math.nan

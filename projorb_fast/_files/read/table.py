@@ -192,9 +192,7 @@ def read_table(text: str, header: Header, collector: Collector) -> None:
     _check_units(numbers, [columns[quantity] for quantity in (six if "x" in six else six[:1])], header, collector)
     if "i" in six and columns["i"].scale == 1:
         for row in np.flatnonzero(like_degrees(numbers[:, 2])).tolist():
-            collector.note(
-                found[row][0], f"an inclination of {numbers[row, 2]:g} {DEGREES} in {columns['i'].label[:40]}"
-            )
+            collector.note(found[row][0], f"an inclination of {numbers[row, 2]:g} {DEGREES}")
     for (line, record), state in zip(found, _states(numbers, six).tolist(), strict=True):
         try:
             if math.isnan(sum(state[: len(six)])):
