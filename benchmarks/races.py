@@ -67,15 +67,17 @@ def dispersion(_):
     """A cloud about one low orbit at 25 times over a day, against bare propagation and against heyoka at 1 m."""
     start, sigmas, times = orbits("low", 1)[0], np.repeat([0.1, 1e-4], 3), np.linspace(0, DAY, 25)
     contest = Contest(start + sigmas * np.random.default_rng(0).standard_normal((2048, 6)), times)
-    tol, count = contest.our_entry(1).tol, 1_000_000
+    tol, count = contest.our_entry(1).tol, 200_000
     cloud, out = np.resize(contest.states, (count // 50, 6)), np.zeros((count // 50, 25, 6))
-    theirs = {size: contest.heyoka(contest.heyoka_entry(1).tol, size).run for size in rivals.BATCH_SIZES}
+    runs = {size: contest.heyoka(contest.heyoka_entry(1).tol, size).run for size in rivals.BATCH_SIZES}
+    # About as long as ours, since the best of brief runs would profit more from a machine whose speed drifts.
+    theirs = {size: lambda run=run: [run() for _ in range(30)] for size, run in runs.items()}
     ours = {
         "disperse": lambda: po.disperse(start, sigmas, times, samples=count, tol=tol, threads=1),
         "bare": lambda: [po.propagate(cloud, times, tol=tol, threads=1, out=out) for _ in range(50)],
     }
-    best = best_times(ours | theirs, rounds=2)
-    rate = len(contest.states) / min(best[size] for size in theirs)
+    best = best_times(ours | theirs, rounds=9)
+    rate = 30 * len(contest.states) / min(best[size] for size in theirs)
     print(
         f"disperse: {count / best['disperse']:,.0f} samples a second, {best['disperse'] / best['bare']:.2f} times bare"
     )
