@@ -142,7 +142,7 @@ class Thrust(_Burn):
                 "pass start=0, or start=-inf if that is meant"
             )
         kernel, more = thrust.Thrust(self.frame), []
-        if np.any(self.mass_loss):
+        if np.ndim(self.mass_loss) or self.mass_loss:  # not by its values, or an orbit would depend on the batch
             with np.errstate(invalid="ignore"):
                 rate = self.mass_loss / np.subtract(self.stop, self.start)
             kernel, more = thrust.Rocket(self.frame), [np.where(np.isinf(self.start), 0.0, self.start), rate]

@@ -238,3 +238,11 @@ def test_a_burn_in_the_wrong_year_gets_a_warning():
     with pytest.warns(po.ProjorbWarning, match="date is before the states' own"):
         po.propagate(LOW, 600, **options)
     assert miss(po.propagate(LOW, "-2h", **options).states, exact_kepler(LOW, -7200)) > 1
+
+
+def test_a_neighbours_loss_of_mass_changes_no_bit():
+    def first(losses):
+        forces = [po.J2(), po.Thrust([1e-7, 0, 0], "tnw", 0, 30000, losses)]
+        return po.propagate([LOW] * len(losses), 30000, forces=forces).states[0]
+
+    np.testing.assert_array_equal(first([0.0]), first([0.0, 0.5]))
