@@ -14,6 +14,7 @@ from ._earth.body import EARTH as _EARTH
 from ._earth.body import is_earths as _is_earths
 from ._mathematics import arrays as _arrays
 from ._mathematics.kepler import advance as _advance
+from ._mathematics.kepler import mean_from_true as _mean_from_true
 from ._support import slips as _slips
 from ._support.checks import Floats as _Floats
 
@@ -26,14 +27,6 @@ def _plane(i: _Floats, node: _Floats) -> tuple[_Vector, _Vector]:
     """Towards the ascending node, and 90° on from it."""
     cos, sin = _np.cos(node), _np.sin(node)
     return _Vector(cos, sin, 0.0), _Vector(-sin * _np.cos(i), cos * _np.cos(i), _np.sin(i))
-
-
-def _mean(e: _Floats, anomaly: _Floats) -> _Floats:
-    sine, cosine = _np.sqrt(_np.abs((1 - e) * (1 + e))) * _np.sin(anomaly), e + _np.cos(anomaly)
-    with _np.errstate(all="ignore"):
-        eccentric, sinh = _np.arctan2(sine, cosine), sine / (1 + e * _np.cos(anomaly))
-        closed, unbound = _arrays.wrapped(eccentric - e * _np.sin(eccentric)), e * sinh - _np.arcsinh(sinh)
-    return _np.where(e < 1, closed, _np.where(e > 1, unbound, _np.nan))
 
 
 def from_cartesian(
@@ -59,7 +52,7 @@ def from_cartesian(
         length = p if latus else p / ((1 - e) * (1 + e))
     angles = [_arrays.wrapped(angle) for angle in (node, latitude - anomaly, anomaly)]
     if mean_anomaly:
-        angles[2] = _mean(e, anomaly)
+        angles[2] = _mean_from_true(e, anomaly)
     return _np.where(_np.isnan(size)[..., None], _np.nan, _arrays.stacked([length, e, i, *angles]))
 
 

@@ -35,7 +35,7 @@ def _table(notes: list[str], found: Any) -> list[str]:
     lines = [f"{when(found)}  {'object':30}  {'event':26} azimuth elevation"]
     for row in rows[:MOST_LISTED]:
         what = found.kind[row] + notes[found.event[row]]
-        line = f"{when(found, row)}  {found._label(found.orbit[row]):30.30}  {what:26}"
+        line = f"{when(found, row)}  {found._objects.label(found.orbit[row]):30.30}  {what:26}"
         angles = f" {math.degrees(found.azimuth[row]):6.1f}° {math.degrees(found.elevation[row]):z8.1f}°"
         lines.append(line.rstrip() if math.isnan(found.azimuth[row]) else line + angles)
     return lines + [f"and {len(found) - MOST_LISTED:,} more"] * (len(found) > MOST_LISTED)

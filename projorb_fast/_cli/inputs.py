@@ -64,10 +64,10 @@ def load_objects(file: Path, how: dict[str, Any], for_fit: bool = False) -> list
 
 def in_turn(orbits: list[Any], *paths: Path | None) -> Iterator[tuple[Any, ...]]:
     """Each orbit with the outputs. If there are several, each gets a heading, and its id in the outputs' names."""
+    if len(orbits) == 1:
+        yield orbits[0], *paths
+        return
     for place, orbit in enumerate(orbits):
-        if len(orbits) == 1:
-            yield orbit, *paths
-            continue
         click.echo("\n" * bool(place) + f"{orbit.ids[0]} {orbit.names[0]}".strip())
         tag = "".join(
             letter if letter.isalnum() or letter == "-" else f"%{ord(letter):x}" for letter in str(orbit.ids[0])

@@ -20,7 +20,7 @@ def _table(found: Any) -> list[str]:
     lines = [f"{when(found)}  {'first':26}  {'second':26}  miss km    km/s    radial km"]
     rows = [row for row in found.distance.argsort(kind="stable") if not found.together[row]]
     for row in rows[:MOST_LISTED]:
-        names = "  ".join(f"{found._label(own[row]):26.26}" for own in (found.first, found.second))
+        names = "  ".join(f"{found._objects.label(own[row]):26.26}" for own in (found.first, found.second))
         numbers = f"{found.distance[row]:7.3f} {found.speed[row]:7.3f} {found.rtn[row, 0]:z12.3f}"
         lines.append(f"{when(found, row)}  {names}  {numbers}")
     lines += [f"and {len(rows) - MOST_LISTED:,} more"] * (len(rows) > MOST_LISTED)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._earth.body import need_date
 from .._earth.times import durations
+from .._forces.base import breaks_of
 from .._model.catalog import Catalog
 from .._model.objects import Objects
 from .._model.status import Outcome, warn_of_stops
@@ -50,7 +51,7 @@ def _parts(job: Job, events: list[Kind], span: float, every: float) -> Iterator[
     rough = radius * (1e-4 + angle**4 / 100) if job.tol <= 1e-7 and job.step is None and radius else None
     for grid, begun, done in grids(job, span, every, lambda count: [*range(0, count, _PIECE), count]):
         setting, size = Setting(job.epoch, job.body, wobble, (grid[0], grid[-1]), rough), max(8, _PART // len(grid))
-        if own_burns := sum(np.ndim(time) for force in job.forces for time in force._breaks()):
+        if own_burns := sum(map(np.ndim, breaks_of(job.forces))):
             size = min(size, max(8, len(grid) // own_burns // 3), 256)  # each burn adds three samples for all
         signals = [(place, signal) for place, event in enumerate(events) for signal in event._signals(setting)]
         for rows in starmap(slice, pairwise(cuts(len(job), size, 8))):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._model.axes import angular_rate
 from .._model.status import Outcome
 from .._run.engine import solve
 from .._run.job import Job
@@ -76,8 +77,7 @@ class _Samples:
 
     def _above_noise(self, found: Brackets, noise: float) -> Brackets:
         """A swing of amplitude A crosses zero with the slope A times the orbit's angular rate."""
-        states = self.states[found.rows, self._interval(found.rows, found.times[:, 0])]
-        rate = np.linalg.norm(np.cross(states[:, :3], states[:, 3:]), axis=1) / np.sum(states[:, :3] ** 2, axis=1)
+        rate = angular_rate(self.states[found.rows, self._interval(found.rows, found.times[:, 0])])
         seconds = np.maximum(np.diff(found.times)[:, 0], 1.0)
         return found.where(np.abs(np.diff(found.values)[:, 0]) > noise * rate * seconds)
 

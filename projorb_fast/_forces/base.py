@@ -195,9 +195,13 @@ def check_forces(forces: Any) -> tuple[Force, ...]:
     return forces
 
 
+def breaks_of(forces: tuple[Force, ...]) -> list[Any]:
+    return [time for force in forces for time in force._breaks()]
+
+
 def break_times(forces: tuple[Force, ...]) -> Floats:
     """Of all the orbits together, ascending."""
-    times = np.concatenate([[], *(np.ravel(time) for force in forces for time in force._breaks())])
+    times = np.concatenate([[], *map(np.ravel, breaks_of(forces))])
     return np.unique(times[np.isfinite(times)])
 
 

@@ -12,7 +12,7 @@ from .._earth.body import EARTH, is_earths
 from .._earth.times import durations
 from .._support.checks import Floats, vectors
 from .._support.slips import warn_of_metres
-from .arrays import as_mu
+from .arrays import as_mu, wrapped
 
 _C2, _C3 = ([(-1) ** k / factorial(2 * k + n) for k in range(12)] for n in (2, 3))
 
@@ -74,3 +74,19 @@ def advance(states: Floats, times: Floats, mu: float) -> Floats:
         pull = mu / np.linalg.norm(position, axis=-1)
         velocity = (-pull * g1 / radius)[..., None] * r + (1 - pull * g2)[..., None] * v
     return np.concatenate([position, velocity], axis=-1)
+
+
+def mean_from_true(e: Floats, anomaly: Floats) -> Floats:
+    """From 0 to 2π on an ellipse, signed on a hyperbola, and NaN on a parabola."""
+    sine, cosine = np.sqrt(np.abs((1 - e) * (1 + e))) * np.sin(anomaly), e + np.cos(anomaly)
+    with np.errstate(all="ignore"):
+        eccentric, sinh = np.arctan2(sine, cosine), sine / (1 + e * np.cos(anomaly))
+        closed, unbound = wrapped(eccentric - e * np.sin(eccentric)), e * sinh - np.arcsinh(sinh)
+    return np.where(e < 1, closed, np.where(e > 1, unbound, np.nan))
+
+
+def periods(states: Floats, mu: float) -> Floats:
+    """In s, of states (n, 6); infinite for an orbit that is unbound."""
+    with np.errstate(all="ignore"):
+        inverse = 2 / np.linalg.norm(states[:, :3], axis=1) - np.sum(states[:, 3:] ** 2, axis=1) / mu
+        return 2 * np.pi / np.sqrt(mu * np.maximum(inverse, 0) ** 3)

@@ -12,6 +12,12 @@ def rtn_axes(states: Floats) -> Floats:
         return coordinates.lvlh(coordinates.from_cartesian(states))
 
 
+def angular_rate(states: Floats) -> Floats:
+    """(...), in rad/s: how fast the radial axis turns."""
+    r, v = states[..., :3], states[..., 3:]
+    return np.linalg.norm(np.cross(r, v), axis=-1) / np.sum(r * r, axis=-1)
+
+
 def on_both_vectors(axes: Floats) -> Floats:
     """The (..., 6, 6) that turns position and velocity alike."""
     matrix = np.zeros((*axes.shape[:-2], 6, 6))

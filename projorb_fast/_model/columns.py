@@ -4,6 +4,7 @@ import numpy as np
 
 from .. import classical
 from .._earth.frames import geodetic
+from .._mathematics.kepler import mean_from_true
 from .._support.checks import Floats
 from .._support.warning import held_warnings
 
@@ -25,5 +26,6 @@ def classical_elements(states: Floats, mu: float, mean_anomaly: bool = False) ->
 
 def element_columns(states: Floats, mu: float) -> Floats:
     """The ELEMENTS columns (..., 7) of inertial states (..., 6)."""
-    both = np.concatenate([classical_elements(states, mu), classical_elements(states, mu, True)[..., 5:]], axis=-1)
-    return np.concatenate([both[..., :2], np.degrees(both[..., 2:])], axis=-1)
+    own = classical_elements(states, mu)
+    mean = mean_from_true(own[..., 1:2], own[..., 5:])
+    return np.concatenate([own[..., :2], np.degrees(own[..., 2:]), np.degrees(mean)], axis=-1)

@@ -39,9 +39,6 @@ class Findings:
         """A DataFrame with the columns that `save` writes."""
         return data_frame(self._columns(slice(None)) | {"utc": self.dates})
 
-    def _label(self, row: int) -> str:
-        return self._objects.label(row)
-
     def __len__(self) -> int:
         return len(self.time)
 

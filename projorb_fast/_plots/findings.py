@@ -26,7 +26,7 @@ def events_figure(events: EventColumns) -> Any:
             heights = orbits.searchsorted(events.orbit[rows]) + 0.7 * ((lane + 0.5) / len(asked) - 0.5)
             label = f"{event}: {kind}" if len(asked) > 1 else kind
             axes.plot(times[rows], heights, _MARKERS[kind.split()[-1]], markersize=4, label=label)
-    axes.set_yticks(range(len(orbits)), [plain_text(events._label(k)) for k in orbits])
+    axes.set_yticks(range(len(orbits)), [plain_text(events._objects.label(k)) for k in orbits])
     axes.invert_yaxis()
     axes.grid(axis="y", alpha=0.3)
     some = f"\nfor the first {len(orbits)} of {len(having):,} objects that have any" * (len(having) > len(orbits))

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._earth.body import Body
 from .._earth.frames import from_gcrf, geodetic
+from .._model.axes import angular_rate
 from .._model.columns import classical_elements
 from .._model.setup import Setup
 from .._support.checks import Floats
@@ -22,8 +23,7 @@ _MOST_TURNS, _BANDS = 40, 250  # beyond so many revolutions, heights are drawn a
 
 def _turns(path: Path) -> Floats:
     """(n, m - 1): the angles from each state to the next."""
-    times, (r, v) = path[0], np.split(path[1], 2, axis=-1)
-    rate = np.linalg.norm(np.cross(r, v), axis=-1) / np.sum(r * r, axis=-1)
+    times, rate = path[0], angular_rate(path[1])
     return np.nan_to_num(np.minimum(rate[:, 1:], rate[:, :-1]) * np.diff(times))
 
 

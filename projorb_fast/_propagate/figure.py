@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._mathematics.kepler import periods
 from .._model.objects import Objects
 from .._model.stream import Stored
 from .._plots.orbits import Path, orbits_figure
@@ -22,13 +23,6 @@ def _few(objects: Objects) -> tuple[Any, list[str]]:
     return rows, [objects.label(row) for row in rows]
 
 
-def _periods(states: Floats, mu: float) -> Floats:
-    """Infinite for an orbit that is unbound or has ended."""
-    with np.errstate(all="ignore"):
-        inverse = 2 / np.linalg.norm(states[:, :3], axis=1) - np.sum(states[:, 3:] ** 2, axis=1) / mu
-        return np.where(inverse > 0, 2 * np.pi / np.sqrt(mu * inverse**3), np.inf)
-
-
 def _path(job: Job, first: Floats, last: Floats, points: int) -> Path:
     times = np.linspace(first, last, points, axis=1)
     return times, solve(job, times)[0]
@@ -45,9 +39,9 @@ def propagation_figure(objects: Objects, job: Job, times: Floats) -> Any:
         missed = (lives[:, 1] <= low) | (lives[:, 0] >= high)
         first, last = np.sort(np.where(missed[:, None], lives, np.clip(lives, low, high))).T
         whole = _path(few, first, last, _POINTS)
-        early, late = (_REVOLUTIONS * _periods(whole[1][:, end], job.body.mu) for end in (0, -1))
-        start = _path(few, first, np.minimum(first + early, last), _POINTS // 8)
-        end = _path(few, np.maximum(last - late, first), last, _POINTS // 8)
+        early, late = (_REVOLUTIONS * periods(whole[1][:, end], job.body.mu) for end in (0, -1))
+        start = _path(few, first, np.fmin(first + early, last), _POINTS // 8)
+        end = _path(few, np.fmax(last - late, first), last, _POINTS // 8)
     return orbits_figure(job.setup(), labels, len(job), whole, start, end)
 
 

@@ -12,8 +12,9 @@ from projorb_kernels.geometry.vectors import Vector
 from projorb_kernels.integrators.layout import Code, Record, Setting
 from projorb_kernels.lanes.duals import from_record, to_record
 
-from .._forces.base import Scene, Term
+from .._forces.base import Scene, Term, breaks_of
 from .._forces.maneuvers import Impulse
+from .._mathematics.kepler import periods
 from .._model.status import Outcome
 from .._support.checks import Floats
 from .._support.warning import warn
@@ -104,10 +105,7 @@ def _reach(job: Job, orbits: Orbits, start: float, end: float, direction: int) -
     """The earliest and the latest time at which a leg may evaluate a force: its last step goes beyond its end."""
     states, beyond = orbits.states[orbits.status == Code.OK], LONGEST_PERIOD
     if not any(force._pushes for force in job.forces):
-        with np.errstate(all="ignore"):
-            inverse = 2 / np.linalg.norm(states[:, :3], axis=1) - np.sum(states[:, 3:6] ** 2, axis=1) / job.body.mu
-            periods = 2 * np.pi / np.sqrt(job.body.mu * np.maximum(inverse, 0) ** 3)
-        beyond = min(beyond, 1.2 * np.fmax.reduce(periods, initial=0.0))
+        beyond = min(beyond, 1.2 * np.fmax.reduce(periods(states[:, :6], job.body.mu), initial=0.0))
     return sorted([start, end + direction * beyond])
 
 
@@ -116,7 +114,7 @@ def _sweep(job: Job, terms: list[Term], orbits: Orbits, direction: int, report: 
     times, impulses = orbits.times, [force for force in job.forces if isinstance(force, Impulse)][::direction]
     starts, ends = _start_range(job), _time_range(times)
     first, last = (starts[0], ends[1]) if direction > 0 else (ends[0], starts[1])
-    breaks = [time for force in job.forces for time in force._breaks()]
+    breaks = breaks_of(job.forces)
     for done, ((start, end, at_break, groups), count) in enumerate(legs(breaks, terms, first, last, direction)):
         # An output at a break is the state before it in time: forward this leg writes it, backward the next.
         written = _count_before(times, end, "right")
@@ -167,7 +165,7 @@ def integrate(job: Job, times: Floats, out: Floats, on_progress: Progress = None
     directions = [1] * bool(earliest <= last) + [-1] * bool(latest > first)
 
     states = job.states
-    for time in (time for force in job.forces for time in force._breaks() if not isinstance(time, float)):
+    for time in (time for time in breaks_of(job.forces) if not isinstance(time, float)):
         states = np.where(np.isnan(time)[:, None], np.nan, states)
     steps, plans = np.zeros(count, np.int64), np.zeros((count, 3))
     for done, direction in enumerate(directions):

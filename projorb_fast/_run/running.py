@@ -10,7 +10,7 @@ from time import perf_counter
 
 import numpy as np
 
-from .._forces.base import break_times
+from .._forces.base import break_times, breaks_of
 from .._model import stream
 from .._model.objects import Objects
 from .._model.status import Outcome
@@ -46,7 +46,7 @@ class Grid:
 
 
 def burns_of(job: Job) -> Burns | None:
-    if not (breaks := [time for force in job.forces for time in force._breaks()]):
+    if not (breaks := breaks_of(job.forces)):
         return None
     return Burns(
         lambda rows: break_times(job.part(rows).forces),

@@ -11,6 +11,7 @@ from ..._support.atomic import atomic_file
 from ..._support.extras import extra
 from . import check_output
 from .csv import cell
+from .parquet import timestamps
 from .rows import number_rows
 
 SUFFIXES, _ROWS = (".csv", ".parquet"), 1 << 16
@@ -34,12 +35,8 @@ def _write_csv(file: BinaryIO, found: Findings) -> None:
 
 
 def _write_parquet(file: BinaryIO, found: Findings) -> None:
-    arrow, dates, blank = extra("pyarrow", "Parquet"), np.zeros(len(found), "datetime64[us]"), np.ones(len(found), bool)
-    if found._instant and len(found):
-        # A timestamp cannot name a leap second.
-        when = found._instant.after(found.time)
-        dates, blank = when.datetime64().astype(dates.dtype), when.in_leap_second()
-    table = found._columns(slice(None)) | {"utc": arrow.array(dates, arrow.timestamp("us", "UTC"), mask=blank)}
+    arrow, table = extra("pyarrow", "Parquet"), found._columns(slice(None))
+    table["utc"] = timestamps(found._instant, found.time)
     about = {"format_version": str(TABLE_VERSION), "epoch": found.epoch or ""}
     extra("pyarrow.parquet", "Parquet").write_table(arrow.table(table, metadata=about), file)
 

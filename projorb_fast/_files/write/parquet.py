@@ -6,10 +6,25 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ..._earth.dates import Instant
 from ..._model.archive import PROPAGATION, TABLE_VERSION, description
 from ..._model.status import Status, failure_counts
 from ..._model.stream import Chunk, Stream
+from ..._support.checks import Floats
 from ..._support.extras import extra
+
+
+def timestamps(epoch: Instant | None, seconds: Floats) -> Any:
+    """A column of UTC. A timestamp cannot name a leap second, and a blank is better than the wrong second."""
+    arrow, dates, blank = (
+        extra("pyarrow", "Parquet"),
+        np.zeros(len(seconds), "datetime64[us]"),
+        np.ones(len(seconds), bool),
+    )
+    if epoch and len(seconds):
+        when = epoch.after(seconds)
+        dates, blank = when.datetime64().astype(dates.dtype), when.in_leap_second()
+    return arrow.array(dates, arrow.timestamp("us", "UTC"), mask=blank)
 
 
 def _table(stream: Stream, chunk: Chunk) -> Any:
@@ -21,10 +36,7 @@ def _table(stream: Stream, chunk: Chunk) -> Any:
         "time_s": np.tile(times, count),
     }
     if stream.setup.epoch:
-        # A timestamp cannot name a leap second, and a blank is better than the wrong second.
-        when = stream.setup.epoch.after(times)
-        dates, leap = (np.tile(a, count) for a in (when.datetime64().astype("datetime64[us]"), when.in_leap_second()))
-        columns["utc"] = arrow.array(dates, arrow.timestamp("us", "UTC"), mask=leap)
+        columns["utc"] = timestamps(stream.setup.epoch, times).take(np.tile(np.arange(len(times)), count))
     flat = states.reshape(-1, 6)
     columns |= zip(stream.columns, stream.numbers(flat).T, strict=True)
     codes = np.where(np.isnan(flat[:, 0]), stream.outcome.status[rows][owner], 0).astype(np.int8)
